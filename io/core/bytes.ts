@@ -1,0 +1,40 @@
+/** An array with its own plain `ArrayBuffer`, as web APIs want it. */
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+
+/** The default cap on a line, a record or a look-ahead. */
+export const DEFAULT_MAX_LENGTH = 16 * MiB;
+
+/** A copy of `bytes`. `slice()` would not do: on a Node `Buffer` it shares. */
+export function copyOf(bytes: Uint8Array): Bytes {
+  return new Uint8Array(bytes);
+}
+
+/** The parts joined in a new array. */
+export function concat(parts: readonly Uint8Array[]): Bytes {
+  let length = 0;
+  for (const part of parts) length += part.length;
+  const whole = new Uint8Array(length);
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+/**
+ * The buffer to read into next, after a read that put `chunk` at the start of
+ * its buffer: the same memory, or more of it if the read filled it. Small
+ * transfers stay cheap that way, and fast ones reach 1 MiB, past which larger
+ * reads gain nothing.
+ */
+export function nextBuffer(chunk?: Uint8Array): Uint8Array {
+  if (!chunk) return new Uint8Array(64 * KiB);
+  const size = chunk.buffer.byteLength;
+  return chunk.length === size && size < MiB
+    ? new Uint8Array(Math.min(size * 4, MiB))
+    : new Uint8Array(chunk.buffer);
+}

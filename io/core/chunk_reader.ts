@@ -1,0 +1,321 @@
+import { TimeoutError } from "../errors.ts";
+import type { ByteReader } from "../types.ts";
+import { type Bytes, copyOf, nextBuffer } from "./bytes.ts";
+import { checkBytes } from "./check.ts";
+import { byteStreamOf, chunkIteratorOf } from "./faces.ts";
+import { attempt, breathe, isPromise, linger, noop } from "./scheduling.ts";
+import { type Chunk, suppliers, type Supply } from "./supply.ts";
+import { checkLimits, type Limits, type Wait, Watchdog } from "./watchdog.ts";
+
+/** A filter may rightly give very many empty chunks, but not for ever. */
+const MAX_EMPTY_CHUNKS = 1_000_000;
+
+/** How long `close()` waits for the source to confirm, in milliseconds. */
+const CLOSE_PATIENCE = 1000;
+
+/** A call that waits for bytes. */
+interface Demand {
+  max: number;
+  /** For a `fill` call: its buffer, and what gets it back once filled. */
+  direct: { buffer: Uint8Array; resolve(chunk: Uint8Array): void } | undefined;
+  /** Gets a chunk that is lent only for the length of this call. */
+  accept(chunk: Chunk): void;
+  reject(reason: unknown): void;
+  wait: Wait | undefined;
+}
+
+/**
+ * The one implementation of `ByteReader`. Beyond that interface it offers the
+ * rest of the package reads without a copy, and a way to give bytes back.
+ */
+export class ChunkReader implements ByteReader {
+  readonly #supply: Supply;
+  readonly #watchdog: Watchdog | undefined;
+  readonly #signal: AbortSignal | undefined;
+  readonly #demands: Demand[] = [];
+  /** Bytes that have arrived and are unread; the last comes first. */
+  #rest: Uint8Array[] = [];
+  /** The last chunk from the supply, if it may be given away as it is. */
+  #gift: Uint8Array | undefined;
+  /** The last chunk that was read into our own buffer. */
+  #scratch: Uint8Array | undefined;
+  /** The demand that the pending call to the supply was made for. */
+  #askedFor: Demand | undefined;
+  #resting = false;
+  #emptyChunks = 0;
+  #ended = false;
+  #supplyError: { reason: unknown } | undefined;
+  #closed: { reason: unknown; released: boolean } | undefined;
+  #closing: Promise<void> | undefined;
+  #readable: ReadableStream<Bytes> | undefined;
+
+  constructor(supply: Supply, limits?: Limits) {
+    this.#supply = supply;
+    this.#signal = limits?.signal;
+    suppliers.set(this, () => this.#lend());
+    if (!limits || !checkLimits(limits)) return;
+    this.#watchdog = new Watchdog(limits, (reason) => this.abort(reason));
+    if (this.#signal?.aborted) this.abort(this.#signal.reason);
+  }
+
+  read(p: Uint8Array): Promise<number | null> {
+    return new Promise((resolve, reject) => {
+      checkBytes("The buffer", p);
+      if (p.length === 0 && !this.#closed) return resolve(0);
+      this.#demand(p.length, undefined, reject, (chunk) => {
+        if (chunk) p.set(chunk);
+        resolve(chunk && chunk.length);
+      });
+    });
+  }
+
+  /** The next 1 to `max` bytes, lent until the next read of any kind. */
+  borrow(max = Infinity): Promise<Chunk> {
+    return new Promise((resolve, reject) =>
+      this.#demand(max, undefined, reject, resolve)
+    );
+  }
+
+  /** The next 1 to `max` bytes, to keep, in an `ArrayBuffer` of their own. */
+  take(max = Infinity): Promise<Bytes | null> {
+    return new Promise((resolve, reject) =>
+      this.#demand(max, undefined, reject, (chunk) => {
+        const asItIs = chunk === null || (chunk === this.#gift &&
+          chunk.length === chunk.buffer.byteLength);
+        resolve(asItIs ? chunk as Bytes | null : copyOf(chunk));
+      })
+    );
+  }
+
+  /**
+   * Reads into `buffer`, with no copy where the source allows it. As in a BYOB
+   * read, the memory comes back as the result, and is lost on a failure.
+   */
+  fill(buffer: Uint8Array): Promise<Chunk> {
+    return new Promise((resolve, reject) =>
+      this.#demand(buffer.length, { buffer, resolve }, reject, (chunk) => {
+        if (chunk) buffer.set(chunk);
+        resolve(chunk && buffer.subarray(0, chunk.length));
+      })
+    );
+  }
+
+  /**
+   * Puts bytes back, to be read next. They are the tail of the chunk borrowed
+   * last, or an array that the caller will not change any more.
+   */
+  unread(chunk: Uint8Array): void {
+    if (chunk.length === 0) return;
+    this.#gift = undefined;
+    if (!this.#closed) this.#rest.push(chunk);
+    else if (this.#closed.released) this.#supply.unread?.(chunk);
+  }
+
+  get readable(): ReadableStream<Bytes> {
+    return this.#readable ??= byteStreamOf(this);
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<Bytes> {
+    return chunkIteratorOf(this);
+  }
+
+  close(): Promise<void> {
+    if (this.#closed) return this.#closing?.catch(noop) ?? Promise.resolve();
+    this.#shut(undefined, false);
+    const closed = attempt(() => this.#supply.close());
+    return this.#closing = linger(closed, CLOSE_PATIENCE, this.#signal);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /**
+   * Closes after a failure: reads reject with `reason`. It neither fails nor
+   * waits for a slow source. Without a reason it is `close()`.
+   */
+  abort(reason: unknown): Promise<void> {
+    if (reason === undefined) return this.close();
+    if (this.#closed) return linger(this.close());
+    this.#shut(reason, false);
+    const closed = attempt(() => this.#supply.close(reason));
+    return this.#closing = linger(closed).catch(noop);
+  }
+
+  /** Closes this reader alone: the source stays open and gets the rest back. */
+  release(): void {
+    if (this.#closed) return;
+    const rest = this.#rest;
+    this.#shut(undefined, true);
+    this.#supply.release?.();
+    for (const chunk of rest) this.#supply.unread?.(chunk);
+  }
+
+  #lend(): Supply {
+    let pending: Demand | undefined;
+    const track = (read: Promise<Chunk>) => {
+      pending = this.#demands.at(-1);
+      return read;
+    };
+    return {
+      next: (max) => track(this.borrow(max)),
+      fill: (buffer) => track(this.fill(buffer)),
+      unread: (chunk) => this.unread(chunk),
+      release: () => pending && this.#drop(pending, closedError()),
+      close: (reason) => this.abort(reason),
+    };
+  }
+
+  #shut(reason: unknown, released: boolean): void {
+    this.#closed = { reason, released };
+    this.#rest = [];
+    this.#scratch = this.#gift = undefined;
+    this.#serve();
+    this.#watchdog?.dispose();
+  }
+
+  #demand(
+    max: number,
+    direct: Demand["direct"],
+    reject: Demand["reject"],
+    accept: Demand["accept"],
+  ): void {
+    this.#demands.push({ max, direct, accept, reject, wait: undefined });
+    this.#restIfDue();
+    this.#serve();
+  }
+
+  /** Holds up `#serve` while the event loop gets a turn, if one is due. */
+  #restIfDue(): void {
+    const turn = this.#resting ? undefined : breathe();
+    if (!turn) return;
+    this.#resting = true;
+    turn.then(() => {
+      this.#resting = false;
+      this.#serve();
+    });
+  }
+
+  #serve(): void {
+    for (let demand; (demand = this.#demands[0]);) {
+      if (this.#closed) {
+        const { reason = closedError() } = this.#closed;
+        this.#drop(demand, reason);
+      } else if (this.#askedFor === demand) return this.#watch(demand);
+      else if (this.#resting) return;
+      else if (this.#rest.length > 0) this.#deliver(demand, this.#rest.pop()!);
+      else if (this.#supplyError) this.#drop(demand, this.#supplyError.reason);
+      else if (this.#ended) this.#deliver(demand, null);
+      else if (this.#askedFor) return this.#watch(demand);
+      else this.#ask(demand);
+    }
+  }
+
+  #watch(demand: Demand): void {
+    demand.wait ??= this.#watchdog?.enter("read", (reason) => {
+      this.#drop(demand, reason);
+      if (!this.#watchdog?.failure) this.#serve();
+    });
+  }
+
+  #remove(demand: Demand): void {
+    const demands = this.#demands;
+    if (demands[0] === demand) demands.shift();
+    else if (demands.includes(demand)) {
+      demands.splice(demands.indexOf(demand), 1);
+    }
+    if (demand.wait) this.#watchdog!.leave(demand.wait);
+  }
+
+  #drop(demand: Demand, reason: unknown): void {
+    this.#remove(demand);
+    demand.reject(reason);
+  }
+
+  #deliver(demand: Demand, chunk: Chunk): void {
+    this.#remove(demand);
+    if (chunk && chunk.length > demand.max) {
+      this.#rest.push(chunk.subarray(demand.max));
+      chunk = chunk.subarray(0, demand.max);
+    }
+    demand.accept(chunk);
+  }
+
+  #ask(demand: Demand): void {
+    const supply = this.#supply;
+    let result;
+    try {
+      result = supply.fill && demand.direct
+        ? supply.fill(demand.direct.buffer)
+        : supply.next
+        ? supply.next(demand.max)
+        : supply.fill!(this.#takeScratch(demand.max));
+    } catch (error) {
+      return this.#onError(error);
+    }
+    if (!isPromise(result)) return this.#onChunk(result, demand);
+    this.#askedFor = demand;
+    result.then(this.#afterChunk, this.#afterError);
+  }
+
+  #takeScratch(max: number): Uint8Array {
+    const buffer = nextBuffer(this.#scratch);
+    this.#scratch = undefined;
+    return max < buffer.length ? buffer.subarray(0, max) : buffer;
+  }
+
+  readonly #afterChunk = (chunk: Chunk): void => {
+    const demand = this.#askedFor!;
+    this.#askedFor = undefined;
+    this.#onChunk(chunk, demand);
+    this.#serve();
+  };
+
+  readonly #afterError = (error: unknown): void => {
+    this.#askedFor = undefined;
+    this.#onError(error);
+    this.#serve();
+  };
+
+  #onChunk(chunk: Chunk, demand: Demand): void {
+    if (this.#closed) return chunk ? this.unread(chunk) : undefined;
+    if (!chunk) {
+      this.#ended = true;
+      return this.#watchdog?.dispose();
+    }
+    if (chunk.length === 0) return this.#onEmptyChunk();
+    this.#emptyChunks = 0;
+    this.#watchdog?.advance(chunk.length);
+    const supply = this.#supply;
+    const direct = supply.fill && demand.direct;
+    if (!direct && !supply.next) this.#scratch = chunk;
+    this.#gift = supply.gives ? chunk : undefined;
+    // The call that asked may have timed out; its bytes go to the next one.
+    if (demand !== this.#demands[0]) this.#rest.unshift(chunk);
+    else if (!direct) this.#deliver(demand, chunk);
+    else {
+      this.#remove(demand);
+      direct.resolve(chunk);
+    }
+  }
+
+  #onEmptyChunk(): void {
+    if (++this.#emptyChunks < MAX_EMPTY_CHUNKS) return this.#restIfDue();
+    this.#onError(
+      new Error(
+        `Cannot read: no progress, the source gave ${MAX_EMPTY_CHUNKS} empty chunks in a row`,
+      ),
+    );
+  }
+
+  #onError(reason: unknown): void {
+    if (!(reason instanceof TimeoutError && reason.phase === "read")) {
+      this.#supplyError = { reason };
+      this.#watchdog?.dispose();
+    } else if (this.#demands[0]) this.#drop(this.#demands[0], reason);
+  }
+}
+
+function closedError(): TypeError {
+  return new TypeError("Cannot read: the reader is closed");
+}

@@ -1,0 +1,86 @@
+/** The web-stream and iterator faces of readers and writers. */
+
+import type { ByteWriter } from "../types.ts";
+import type { Bytes } from "./bytes.ts";
+import type { ChunkReader } from "./chunk_reader.ts";
+import { onAbort } from "./scheduling.ts";
+
+/** A byte stream that reads only on demand and closes `reader` on any exit. */
+export function byteStreamOf(reader: ChunkReader): ReadableStream<Bytes> {
+  return new ReadableStream({
+    type: "bytes",
+    async pull(controller) {
+      const wanted = controller.byobRequest?.view?.byteLength;
+      let chunk;
+      try {
+        chunk = await (wanted ? reader.borrow(wanted) : reader.take());
+      } catch (error) {
+        await reader.abort(error);
+        throw error;
+      }
+      if (chunk === null) {
+        await reader.close();
+        controller.close();
+        controller.byobRequest?.respond(0);
+      } else if (wanted) {
+        const request = controller.byobRequest!;
+        const { buffer, byteOffset } = request.view!;
+        new Uint8Array(buffer, byteOffset).set(chunk);
+        request.respond(chunk.length);
+      } else controller.enqueue(chunk as Bytes);
+    },
+    cancel: (reason) => reader.abort(reason),
+  });
+}
+
+/**
+ * An iterator that closes `reader` on any exit. Unlike a generator, it answers
+ * `return()` while a `next()` is pending.
+ */
+export function chunkIteratorOf(
+  reader: ChunkReader,
+): AsyncIterableIterator<Bytes> {
+  let done = false;
+  const finish = async (): Promise<IteratorResult<Bytes>> => {
+    done = true;
+    await reader.close();
+    return { done, value: undefined };
+  };
+  const onChunk = (value: Bytes | null) =>
+    value ? { done: false as const, value } : finish();
+  const onError = async (error: unknown) => {
+    if (done) return finish();
+    done = true;
+    await reader.abort(error);
+    throw error;
+  };
+  return {
+    next: () => done ? finish() : reader.take().then(onChunk, onError),
+    return: finish,
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}
+
+/** A web stream whose close and abort reach `writer`. */
+export function writableStreamOf(
+  writer: ByteWriter,
+): WritableStream<Uint8Array> {
+  return new WritableStream({
+    // `abort` below is held back until a pending write ends; the signal is not.
+    start({ signal }) {
+      onAbort(signal, () => writer.abort(signal.reason));
+    },
+    async write(chunk) {
+      try {
+        await writer.write(chunk);
+      } catch (error) {
+        await writer.abort(error);
+        throw error;
+      }
+    },
+    close: () => writer.close(),
+    abort: (reason) => writer.abort(reason),
+  });
+}

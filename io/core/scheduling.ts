@@ -1,0 +1,108 @@
+/** The event loop: giving it a turn, bounded waits, and abort listeners. */
+
+/** Does nothing; for outcomes that nobody can act on. */
+export function noop(): void {}
+
+/** Whether `value` has to be awaited. */
+export function isPromise<T>(
+  value: T | PromiseLike<T>,
+): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | null)?.then === "function";
+}
+
+/** A promise with its settling functions; Node 20 lacks `withResolvers`. */
+export function deferred<T = void>(): PromiseWithResolvers<T> {
+  const parts = {} as PromiseWithResolvers<T>;
+  parts.promise = new Promise((resolve, reject) => {
+    parts.resolve = resolve;
+    parts.reject = reject;
+  });
+  return parts;
+}
+
+/** Calls `run` now, and turns a synchronous throw into a rejection. */
+export async function attempt<T>(run: () => T | PromiseLike<T>): Promise<T> {
+  return await run();
+}
+
+// A turn of the loop costs about 7 µs and a look at the clock 0.1 µs, so these
+// keep both under 1% while a timer is late by some 20 ms at most.
+const CALLS_PER_LOOK = 16;
+const TURN_INTERVAL = 20;
+
+let calls = 0;
+let lastTurn = 0;
+let turn: Promise<void> | undefined;
+
+/**
+ * For loops whose every `await` may settle at once, which would starve timers
+ * and signals. Now and then it returns a promise, which must be awaited.
+ */
+export function breathe(): Promise<void> | undefined {
+  if (turn || ++calls < CALLS_PER_LOOK) return turn;
+  calls = 0;
+  if (performance.now() - lastTurn < TURN_INTERVAL) return undefined;
+  const { setImmediate = setTimeout } = globalThis as {
+    setImmediate?: (run: () => void) => unknown;
+  };
+  return turn = new Promise((resolve) =>
+    setImmediate(() => {
+      turn = undefined;
+      lastTurn = performance.now();
+      resolve();
+    })
+  );
+}
+
+/**
+ * Settles as `promise` does, but resolves after `ms` or at an abort if that
+ * comes first. For closing things that may never answer. With 0 ms, whatever
+ * can finish without outside help still does.
+ */
+export function linger(
+  promise: PromiseLike<unknown>,
+  ms = 0,
+  signal?: AbortSignal,
+): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const finish = (settle: () => void) => {
+      clearTimeout(timer);
+      forget();
+      settle();
+    };
+    const timer = setTimeout(() => finish(resolve), signal?.aborted ? 0 : ms);
+    const forget = onAbort(signal, () => finish(resolve));
+    promise.then(() => finish(resolve), (error) => finish(() => reject(error)));
+  });
+}
+
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+function fanOut(event: Event): void {
+  for (const listener of listeners.get(event.target as AbortSignal) ?? []) {
+    listener();
+  }
+}
+
+/**
+ * Calls `listener` at a future abort, and returns the function that cancels
+ * this. However many jobs share a signal, it has one real listener while any
+ * of them runs, and none afterwards.
+ */
+export function onAbort(
+  signal: AbortSignal | undefined,
+  listener: () => void,
+): () => void {
+  if (!signal) return noop;
+  const set = listeners.get(signal) ?? new Set();
+  if (set.size === 0) {
+    listeners.set(signal, set);
+    signal.addEventListener("abort", fanOut);
+  }
+  set.add(listener);
+  return () => {
+    if (set.delete(listener) && set.size === 0) {
+      signal.removeEventListener("abort", fanOut);
+    }
+  };
+}

@@ -1,0 +1,180 @@
+/** Makes a supply of each kind of `Source`, trusting none of them. */
+
+import type { Reader, Source } from "../types.ts";
+import { KiB } from "./bytes.ts";
+import { describe, hasMethod } from "./check.ts";
+import { closeResource } from "./closing.ts";
+import { attempt, breathe, isPromise, linger, noop } from "./scheduling.ts";
+import { type Chunk, suppliers, type Supply } from "./supply.ts";
+
+/** So many reads or writes of 0 bytes in a row are taken for a bug. */
+export const MAX_IDLE_CALLS = 1000;
+
+/** Tells what kind of source it is, or throws a `TypeError` that helps. */
+export function supplyOf(source: Source): Supply {
+  if (typeof source !== "object" || source === null) throw notASource(source);
+  const supplier = suppliers.get(source);
+  if (supplier) return supplier();
+  if (source instanceof Uint8Array) return bytesSupply(source);
+  if (source instanceof ReadableStream) return streamSupply(source);
+  if (isBareReader(source)) return readerSupply(source as Reader);
+  if (source instanceof Blob) return streamSupply(source.stream());
+  if (Symbol.asyncIterator in source) {
+    return iteratorSupply(source[Symbol.asyncIterator](), source);
+  }
+  if (Symbol.iterator in source && !ArrayBuffer.isView(source)) {
+    return iteratorSupply(source[Symbol.iterator](), source);
+  }
+  if (!("bodyUsed" in source)) throw notASource(source);
+  if (source.bodyUsed) {
+    throw new TypeError("Cannot read the body: it has been used already");
+  }
+  const { body } = source;
+  return body ? streamSupply(body) : bytesSupply(new Uint8Array());
+}
+
+/** Whether `source` is a `Reader` from outside this package. */
+export function isBareReader(source: Source): boolean {
+  // Node's streams have a `read` too, of another kind.
+  return hasMethod(source, "read") && !hasMethod(source, "pipe") &&
+    !suppliers.has(source);
+}
+
+function notASource(value: unknown): TypeError {
+  const advice = typeof value === "string" || value instanceof URL
+    ? "pass `new TextEncoder().encode(text)` for text, `await Deno.open(path)` for a file or `await fetch(url)` for a URL"
+    : isPromise(value)
+    ? "await it first"
+    : "pass a Reader, a ReadableStream, an iterable of Uint8Array, a Uint8Array, a Blob, a Request or a Response";
+  return new TypeError(`Cannot read from ${describe(value)}: ${advice}`);
+}
+
+function checkChunk(value: unknown): Uint8Array {
+  if (value instanceof Uint8Array) return value;
+  throw new TypeError(
+    `Cannot read: the source gave ${describe(value)}, not a Uint8Array`,
+  );
+}
+
+function bytesSupply(bytes: Uint8Array): Supply {
+  let offset = 0;
+  return {
+    next(max) {
+      if (offset >= bytes.length) return null;
+      const size = max === Infinity ? 64 * KiB : max;
+      return bytes.subarray(offset, offset += size);
+    },
+    close: noop,
+  };
+}
+
+function readerSupply(reader: Reader): Supply {
+  let done = false;
+  return {
+    async fill(buffer) {
+      for (let calls = 0; calls < MAX_IDLE_CALLS && !done; calls++) {
+        if (calls > 0) await breathe();
+        const count = await reader.read(buffer);
+        if (count === null) return null;
+        if (!Number.isInteger(count) || count < 0 || count > buffer.length) {
+          throw new RangeError(
+            `Cannot read: read() returned ${describe(count)} ` +
+              `for a buffer of ${buffer.length} bytes`,
+          );
+        }
+        if (count > 0) return buffer.subarray(0, count);
+      }
+      throw new Error(
+        `Cannot read: no progress, read() returned 0 ${MAX_IDLE_CALLS} times in a row`,
+      );
+    },
+    release: () => void (done = true),
+    close() {
+      done = true;
+      return closeResource(reader);
+    },
+  };
+}
+
+function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
+  if (stream.locked) {
+    throw new TypeError(
+      "Cannot read the stream: it is locked by another reader",
+    );
+  }
+  let reader: ReadableStreamBYOBReader | ReadableStreamDefaultReader;
+  try {
+    reader = stream.getReader({ mode: "byob" });
+  } catch {
+    reader = stream.getReader();
+  }
+  const release = () => reader.releaseLock();
+  const close = (reason: unknown) => {
+    // An errored stream rejects the cancel, and a branch of `tee()` or
+    // `clone()` does not answer until the other is cancelled too.
+    const cancelled = reader.cancel(reason).catch(noop);
+    release();
+    return linger(cancelled);
+  };
+  if (reader instanceof ReadableStreamDefaultReader) {
+    const chunks = reader;
+    return { next: () => chunks.read().then(chunkOf), release, close };
+  }
+
+  // A byte stream that closes without answering its `byobRequest` leaves the
+  // read pending for ever. Releasing the lock rejects that read.
+  const bytes = reader;
+  let ended = false;
+  bytes.closed.then(() => {
+    ended = true;
+    release();
+  }, noop);
+  const endOrThrow = (error: unknown) => ended ? null : Promise.reject(error);
+  return {
+    fill: (buffer) => bytes.read(buffer).then(chunkOf, endOrThrow),
+    release,
+    close,
+  };
+}
+
+function chunkOf(result: { done?: boolean; value?: unknown }): Chunk {
+  return result.done ? null : checkChunk(result.value);
+}
+
+function iteratorSupply(
+  iterator: Iterator<unknown> | AsyncIterator<unknown>,
+  owner: unknown,
+): Supply {
+  let pending = false;
+  // A generator that has thrown says "done" next, which is not the end.
+  let failure: { error: unknown } | undefined;
+  const onError = (error: unknown): never => {
+    pending = false;
+    failure = { error };
+    throw error;
+  };
+  const onResult = (result: IteratorResult<unknown>) => {
+    pending = false;
+    return chunkOf(result);
+  };
+  return {
+    next() {
+      if (failure) throw failure.error;
+      let result;
+      try {
+        result = iterator.next();
+      } catch (error) {
+        return onError(error);
+      }
+      if (!isPromise(result)) return chunkOf(result);
+      pending = true;
+      return result.then(onResult, onError);
+    },
+    close() {
+      if (hasMethod(owner, "destroy")) owner.destroy();
+      const returned = attempt(() => iterator.return?.());
+      // A generator answers `return()` only after a pending `next()`.
+      return pending ? linger(returned) : returned;
+    },
+  };
+}

@@ -1,0 +1,39 @@
+/** The small interface behind every reader of this package. */
+
+/** A chunk, or `null` at the end. */
+export type Chunk = Uint8Array | null;
+
+/**
+ * Where a `ChunkReader` gets its bytes. It implements `next`, `fill` or both,
+ * and sees one call at a time. Empty chunks are skipped for it, the part of a
+ * chunk beyond what was asked for is kept for it, and after the end or an error
+ * it is not called again. The exception is an idle timeout, after which the
+ * next call must go on where the last one stopped.
+ */
+export interface Supply {
+  /**
+   * Lends the next chunk, which must stay as it is until the next call. `max`
+   * is the most that the caller can use now, and may be `Infinity`.
+   */
+  next?(max: number): Chunk | PromiseLike<Chunk>;
+  /**
+   * Reads into `buffer`, which starts its `ArrayBuffer`, and returns the part
+   * that was filled. It may transfer the buffer, as a BYOB read does.
+   */
+  fill?(buffer: Uint8Array): PromiseLike<Chunk>;
+  /** Set if `next` never touches a chunk again, which saves a copy. */
+  readonly gives?: boolean;
+  /** Closes the source. Called once at most, maybe while a call is pending. */
+  close(reason?: unknown): unknown;
+  /** Lets go of the source and leaves it open. Called instead of `close`. */
+  release?(): void;
+  /** Takes back unused bytes after `release`, to come first when read again. */
+  unread?(chunk: Uint8Array): void;
+}
+
+/**
+ * The readers of this package, each with a function that makes a supply for one
+ * consumer. A source that is listed here is read without a copy, and gets back
+ * whatever its consumer did not use.
+ */
+export const suppliers: WeakMap<object, () => Supply> = new WeakMap();

@@ -1,0 +1,126 @@
+import { hasMethod } from "./core/check.ts";
+import { ChunkReader } from "./core/chunk_reader.ts";
+import { ChunkWriter } from "./core/chunk_writer.ts";
+import { drainers } from "./core/drain.ts";
+import { drainOf } from "./core/sinks.ts";
+import { supplyOf } from "./core/sources.ts";
+import { suppliers } from "./core/supply.ts";
+import type {
+  ByteReader,
+  ByteWriter,
+  Reader,
+  Sink,
+  Source,
+  Writer,
+} from "./types.ts";
+
+/**
+ * Shields a file or a connection from being closed through the result.
+ *
+ * @example Write to a file twice
+ * ```ts
+ * import { keepOpen } from "@sluice/io/reader";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const path = await Deno.makeTempFile();
+ * using file = await Deno.create(path);
+ * await new Blob(["one "]).stream().pipeTo(keepOpen(file).writable);
+ * await new Blob(["two"]).stream().pipeTo(keepOpen(file).writable);
+ * assertEquals(await Deno.readTextFile(path), "one two");
+ * await Deno.remove(path);
+ * ```
+ *
+ * @param both Something that reads and writes.
+ * @returns A reader and writer whose `close()` and `abort()` end only itself.
+ */
+export function keepOpen(both: Reader & Writer): ByteReader & ByteWriter;
+/**
+ * Shields a source from being closed through the result. Closing the result
+ * unlocks a web stream. Bytes that were read ahead go back to a `ByteReader` or
+ * a cursor; any other source loses them.
+ *
+ * @example Leave a loop and read on
+ * ```ts
+ * import { keepOpen, toReader } from "@sluice/io/reader";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const reader = toReader([new Uint8Array([1]), new Uint8Array([2])]);
+ * for await (const _chunk of keepOpen(reader)) break;
+ * assertEquals(await Array.fromAsync(reader), [new Uint8Array([2])]);
+ * ```
+ *
+ * @param source What to read from.
+ * @returns A reader whose `close()` ends only itself.
+ */
+export function keepOpen(source: Source): ByteReader;
+/**
+ * Shields a sink from being closed or aborted through the result. Closing the
+ * result unlocks a web stream.
+ *
+ * @example Pipe twice into one stream
+ * ```ts
+ * import { keepOpen } from "@sluice/io/reader";
+ * import { assertEquals } from "@std/assert";
+ *
+ * let size = 0;
+ * const sink = new WritableStream<Uint8Array>({
+ *   write: (chunk) => void (size += chunk.length),
+ * });
+ * await new Blob(["one"]).stream().pipeTo(keepOpen(sink).writable);
+ * await new Blob(["two"]).stream().pipeTo(keepOpen(sink).writable);
+ * assertEquals(size, 6);
+ * ```
+ *
+ * @param sink What to write to.
+ * @returns A writer whose `close()` and `abort()` end only itself.
+ */
+export function keepOpen(sink: Sink): ByteWriter;
+export function keepOpen(target: Source | Sink): ByteReader | ByteWriter {
+  const writes = target instanceof WritableStream ||
+    (hasMethod(target, "write") && !hasMethod(target, "pipe"));
+  if (!writes) return new ShieldedReader(supplyOf(target as Source));
+  const writer = shieldSink(target as Sink);
+  return hasMethod(target, "read")
+    ? join(new ShieldedReader(supplyOf(target as Reader)), writer)
+    : writer;
+}
+
+class ShieldedReader extends ChunkReader {
+  override close(): Promise<void> {
+    return Promise.resolve(this.release());
+  }
+
+  override abort(): Promise<void> {
+    return this.close();
+  }
+}
+
+function shieldSink(sink: Sink): ChunkWriter {
+  const drain = drainOf(sink);
+  const release = () => drain.release?.();
+  return new ChunkWriter({ ...drain, close: release, abort: release });
+}
+
+function join(
+  reader: ChunkReader,
+  writer: ChunkWriter,
+): ByteReader & ByteWriter {
+  const close = () => reader.close().then(() => writer.close());
+  const both: ByteReader & ByteWriter = {
+    read: (p) => reader.read(p),
+    write: (p) => writer.write(p),
+    get readable() {
+      return reader.readable;
+    },
+    get writable() {
+      return writer.writable;
+    },
+    close,
+    abort: (reason) => reader.close().then(() => writer.abort(reason)),
+    [Symbol.asyncIterator]: () => reader[Symbol.asyncIterator](),
+    [Symbol.asyncDispose]: close,
+  };
+  suppliers.set(both, suppliers.get(reader)!);
+  drainers.set(both, drainers.get(writer)!);
+  return both;
+}
