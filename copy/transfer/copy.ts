@@ -1,0 +1,83 @@
+import type {
+  ReadTimeouts,
+  Sink,
+  Source,
+  SpeedOptions,
+  WriteTimeouts,
+} from "../../io/types.ts";
+import type { ProgressOptions } from "./progress.ts";
+import { Transfer } from "./transfer.ts";
+
+/** Options for {@linkcode copy} and {@linkcode startCopy}. */
+export interface CopyOptions
+  extends ReadTimeouts, WriteTimeouts, SpeedOptions, ProgressOptions {
+  /**
+   * The highest speed, in bytes a second.
+   *
+   * @default {Infinity}
+   */
+  rate?: number | undefined;
+  /**
+   * Stops after so many bytes. No more is taken from a `Reader` or a byte
+   * stream; any other stream or iterable loses the rest of its last chunk,
+   * unless it is wrapped with `toReader`.
+   *
+   * @default {Infinity}
+   */
+  limit?: number | undefined;
+  /**
+   * The bytes expected, for progress alone. By default it is the size of an
+   * array or a blob, the `Content-Length` of a body, or `limit`.
+   */
+  total?: number | undefined;
+  /**
+   * The size of each of the two buffers; by default they grow from 64 KiB to
+   * 1 MiB. Or one buffer of your own, which is read into and written from in
+   * turn. A copy that can be interrupted (by a signal, a time limit, `stop()` or
+   * `onProgress`) takes only the size of yours, since a read that it leaves
+   * behind could still change it.
+   */
+  buffer?: number | Uint8Array | undefined;
+  /**
+   * Closes both ends on success too.
+   *
+   * @default {false}
+   */
+  close?: boolean | undefined;
+}
+
+/**
+ * Copies a source to a sink, reading the next chunk while it writes the last.
+ *
+ * On success both ends stay open and unlocked. On failure the source is closed
+ * and the sink aborted, so that half a result never looks whole; shield either
+ * with `keepOpen`.
+ *
+ * @example Copy with time limits and progress
+ * ```ts
+ * import { copy } from "@sluice/io/copy";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const path = await Deno.makeTempFile();
+ * let percent;
+ * const written = await copy(new Blob(["hello"]), await Deno.create(path), {
+ *   idleTimeout: 30_000,
+ *   onProgress: (progress) => percent = progress.percent,
+ *   close: true,
+ * });
+ * assertEquals([written, percent], [5, 100]);
+ * await Deno.remove(path);
+ * ```
+ *
+ * @param source What to read from.
+ * @param sink What to write to.
+ * @param options Limits, progress and buffers.
+ * @returns The number of bytes written.
+ */
+export async function copy(
+  source: Source,
+  sink: Sink,
+  options: CopyOptions = {},
+): Promise<number> {
+  return await new Transfer(source, sink, options).run();
+}

@@ -1,0 +1,182 @@
+import { nextBuffer } from "../../io/core/bytes.ts";
+import { checkCap, checkCount, checkPositive } from "../../io/core/check.ts";
+import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { ChunkWriter } from "../../io/core/chunk_writer.ts";
+import { openReader } from "../../io/core/open.ts";
+import { deferred, noop } from "../../io/core/scheduling.ts";
+import { checkSink, drainOf } from "../../io/core/sinks.ts";
+import { isBareReader } from "../../io/core/sources.ts";
+import type { Chunk } from "../../io/core/supply.ts";
+import { checkLimits, Watchdog } from "../../io/core/watchdog.ts";
+import type { Sink, Source } from "../../io/types.ts";
+import type { CopyOptions } from "./copy.ts";
+import { checkProgressOptions, ProgressMeter } from "./progress.ts";
+import { Throttle } from "./throttle.ts";
+
+function checkOptions(options: CopyOptions): void {
+  const { limit = Infinity, rate = Infinity, total = 0, buffer = 1 } = options;
+  checkCap("limit", limit);
+  checkPositive("rate", rate);
+  checkCount("total", total);
+  if (buffer instanceof Uint8Array) {
+    checkCount("The length of buffer", buffer.length, 1);
+  } else checkCount("buffer", buffer, 1);
+  checkProgressOptions(options);
+}
+
+/** The size that `source` announces, if any. */
+function sizeOf(source: Source): number | undefined {
+  if (source instanceof Uint8Array) return source.length;
+  if (source instanceof Blob) return source.size;
+  if (!("bodyUsed" in source)) return undefined;
+  // `fetch` decodes the body, but leaves the length at the encoded size.
+  if (source.headers.has("content-encoding")) return undefined;
+  const length = source.headers.get("content-length");
+  return length && /^\d+$/.test(length) ? Number(length) : undefined;
+}
+
+/** One copy, from its checks to its last report. */
+export class Transfer {
+  readonly meter: ProgressMeter;
+  readonly #options: CopyOptions;
+  readonly #watchdog: Watchdog;
+  readonly #throttle: Throttle;
+  readonly #input: ChunkReader;
+  readonly #output: ChunkWriter;
+  readonly #readsDirectly: boolean;
+  /** The caller's buffer, if it is safe to use. */
+  readonly #lent: Uint8Array | undefined;
+  #left: number;
+  #paused: PromiseWithResolvers<void> | undefined;
+  #ended = false;
+
+  /** `stoppable` says that `stop()` may be called. */
+  constructor(
+    source: Source,
+    sink: Sink,
+    options: CopyOptions,
+    stoppable = false,
+  ) {
+    checkOptions(options);
+    const interruptible = checkLimits(options) || stoppable ||
+      options.onProgress !== undefined;
+    checkSink(sink);
+    const { buffer, limit = Infinity, rate = Infinity } = options;
+    this.#options = options;
+    this.#left = limit;
+    this.#readsDirectly = isBareReader(source);
+    if (buffer instanceof Uint8Array && !interruptible) this.#lent = buffer;
+    this.#input = openReader(source);
+    this.#watchdog = new Watchdog(options);
+    this.#output = new ChunkWriter(drainOf(sink), options, this.#watchdog);
+    this.#throttle = new Throttle(rate, this.#watchdog);
+    this.meter = new ProgressMeter(options, this.#watchdog);
+    const total = Math.min(options.total ?? sizeOf(source) ?? Infinity, limit);
+    if (total < Infinity) this.meter.total = total;
+  }
+
+  /** Copies, and resolves to the number of bytes written. */
+  run(): Promise<number> {
+    return this.meter.during(async () => {
+      try {
+        this.#watchdog.throwIfFailed();
+        await (this.#lent ? this.#alternate(this.#lent) : this.#overlap());
+        await this.#finish();
+        return this.meter.written;
+      } catch (error) {
+        await Promise.all([
+          this.#input.abort(error),
+          this.#output.abort(error),
+        ]);
+        throw error;
+      } finally {
+        this.#ended = true;
+      }
+    });
+  }
+
+  pause(): void {
+    if (this.#ended) return;
+    this.#paused ??= deferred();
+    this.#watchdog.pause();
+    this.meter.pause();
+  }
+
+  resume(): void {
+    if (this.#ended) return;
+    this.#paused?.resolve();
+    this.#paused = undefined;
+    this.#watchdog.resume();
+    this.meter.resume();
+  }
+
+  stop(reason: unknown): void {
+    this.#watchdog.fail(reason);
+  }
+
+  /** Reads into one buffer while the other is being written. */
+  async #overlap(): Promise<void> {
+    let reading = this.#readAhead(undefined);
+    let spare: Uint8Array | undefined;
+    for (let chunk; (chunk = await this.#watchdog.wait(reading, "read"));) {
+      while (this.#paused) await this.#watchdog.wait(this.#paused.promise);
+      reading = this.#readAhead(spare);
+      await this.#write(chunk);
+      spare = chunk;
+    }
+  }
+
+  async #alternate(buffer: Uint8Array): Promise<void> {
+    while (this.#left > 0) {
+      const part = this.#trim(buffer);
+      // `fill` could hand the buffer to a web stream, which would transfer it.
+      const count = this.#readsDirectly
+        ? (await this.#input.fill(part))?.length
+        : await this.#input.read(part);
+      if (!count) return;
+      this.#left -= count;
+      await this.#write(part.subarray(0, count));
+    }
+  }
+
+  /** Starts a read into the memory of `spare`, a chunk that has been written. */
+  #readAhead(spare: Uint8Array | undefined): Promise<Chunk> {
+    if (this.#left === 0) return Promise.resolve(null);
+    const { buffer: wish } = this.#options;
+    const buffer = wish === undefined
+      ? nextBuffer(spare)
+      : spare
+      ? new Uint8Array(spare.buffer)
+      : new Uint8Array(typeof wish === "number" ? wish : wish.length);
+    const reading = this.#input.fill(this.#trim(buffer));
+    // A failure waits until the chunk before it has been written.
+    reading.then((chunk) => this.#left -= chunk?.length ?? 0, noop);
+    return reading;
+  }
+
+  #trim(buffer: Uint8Array): Uint8Array {
+    const size = Math.min(this.#left, this.#throttle.step);
+    return size < buffer.length ? buffer.subarray(0, size) : buffer;
+  }
+
+  async #write(chunk: Uint8Array): Promise<void> {
+    const admitted = this.#throttle.admit(chunk.length);
+    if (admitted) await admitted;
+    await this.#output.put(chunk, this.#count);
+  }
+
+  readonly #count = (bytes: number): void => {
+    this.meter.written += bytes;
+    this.#watchdog.advance(bytes);
+  };
+
+  async #finish(): Promise<void> {
+    if (this.#options.close) {
+      await this.#output.close();
+      await this.#input.close();
+    } else {
+      this.#output.release();
+      this.#input.release();
+    }
+  }
+}
