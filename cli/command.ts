@@ -1,0 +1,50 @@
+import { parseArgs } from "node:util";
+
+/** A subcommand of `sluice`. */
+export interface Command {
+  /** What follows its name on the usage line. */
+  usage: string;
+  /** One line for the list of commands. */
+  summary: string;
+  /** The rest of its help: mostly its options. */
+  help: string;
+  /** Does the work. `signal` aborts at Ctrl-C and SIGTERM. */
+  run(args: string[], signal: AbortSignal): Promise<void>;
+}
+
+/** The command line is wrong. It ends the command with status 2. */
+export class UsageError extends Error {
+  override readonly name: string = "UsageError";
+}
+
+/** How one flag is written. */
+export interface Flag {
+  type: "string" | "boolean";
+  short?: string;
+  multiple?: true;
+}
+
+/** The flags that were given. */
+export type FlagValues<T extends Record<string, Flag>> = {
+  [Name in keyof T]?: T[Name]["type"] extends "boolean" ? boolean
+    : T[Name]["multiple"] extends true ? string[]
+    : string;
+};
+
+/** Splits a command line into flags and operands, or throws a `UsageError`. */
+export function parseFlags<const T extends Record<string, Flag>>(
+  args: string[],
+  options: T,
+): { flags: FlagValues<T>; operands: string[] } {
+  try {
+    const { values, positionals } = parseArgs({
+      args,
+      options,
+      allowPositionals: true,
+    });
+    return { flags: values as FlagValues<T>, operands: positionals };
+  } catch (error) {
+    // The first sentence names the flag; the rest is advice for programmers.
+    throw new UsageError((error as Error).message.split(/\.\s/)[0]);
+  }
+}

@@ -1,0 +1,20 @@
+/** Writes text from users and servers to a terminal as nothing but text. */
+
+import { printable } from "../io/core/printable.ts";
+
+const encoder = new TextEncoder();
+
+/** Writes `text` as it is, control characters included, to standard error. */
+export function writeStderr(text: string): void {
+  let rest = encoder.encode(text);
+  try {
+    while (rest.length > 0) rest = rest.subarray(Deno.stderr.writeSync(rest));
+  } catch {
+    // Nobody listens any more, which is no reason to stop the work.
+  }
+}
+
+/** Writes one line to standard error, without control characters. */
+export function note(line: string): void {
+  writeStderr(`${printable(line)}\n`);
+}
