@@ -1,0 +1,23 @@
+/**
+ * Tools for testing code that reads, writes or fetches: readers and writers
+ * that are as awkward as the contracts allow.
+ *
+ * ```ts
+ * import { readAll } from "@sluice/io/copy";
+ * import { awkwardSources } from "@sluice/io/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * for (const { name, source } of awkwardSources("hello")) {
+ *   assertEquals((await readAll(source)).length, 5, name);
+ * }
+ * ```
+ *
+ * @module
+ */
+
+export * from "./awkward/awkward_reader.ts";
+export * from "./awkward/awkward_sources.ts";
+export * from "./awkward/awkward_writer.ts";
+export * from "./awkward/every_cut.ts";
+export type { AwkwardOptions } from "./awkward/habits.ts";
+export type { Reader, Source, Writer } from "../io/types.ts";
