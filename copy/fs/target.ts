@@ -1,0 +1,50 @@
+import { basename, dirname, isAbsolute } from "node:path";
+import { checkPath, inFolder, unlessMissing } from "./core/paths.ts";
+
+/** Where a write to some path would land. */
+export interface Target {
+  /** The path behind any symbolic links; for `"special"`, the one given. */
+  path: string;
+  /** `"special"` is a device, FIFO, socket or open descriptor. */
+  kind: "missing" | "file" | "folder" | "special";
+}
+
+/** As many as Linux follows. */
+const MAX_LINKS = 40;
+
+/** Holds names for open descriptors, which is where `/dev/stdout` leads. */
+const DESCRIPTORS = /^\/(dev|proc\/[^/]+(\/task\/\d+)?)\/fd$/;
+
+/**
+ * Follows symbolic links, dangling ones too, so that a link is written through
+ * and not replaced. What is special must be written to and never replaced.
+ */
+export async function resolveTarget(path: string | URL): Promise<Target> {
+  const given = checkPath("The path", path);
+  const special: Target = { path: given, kind: "special" };
+  const info = await unlessMissing(Deno.stat(given));
+  if (info && !info.isFile && !info.isDirectory) return special;
+  const kind = !info ? "missing" : info.isFile ? "file" : "folder";
+
+  let current = given;
+  for (let links = 0; links <= MAX_LINKS; links++) {
+    // A descriptor that is redirected to a file would lose it to a rename.
+    if (kind === "file" && DESCRIPTORS.test(dirname(current))) return special;
+    const entry = await unlessMissing(Deno.lstat(current));
+    if (!entry?.isSymlink) return { path: current, kind };
+    const next = await Deno.readLink(current);
+    current = await withRealFolder(
+      isAbsolute(next)
+        ? next
+        : inFolder(await Deno.realPath(dirname(current)), next),
+    );
+  }
+  throw new Deno.errors.FilesystemLoop(
+    `Cannot follow ${given}: it leads through more than ${MAX_LINKS} links`,
+  );
+}
+
+async function withRealFolder(path: string): Promise<string> {
+  const folder = await unlessMissing(Deno.realPath(dirname(path)));
+  return folder ? inFolder(folder, basename(path)) : path;
+}
