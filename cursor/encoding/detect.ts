@@ -1,0 +1,53 @@
+/** Detection on a reader, shared by everything that reads text. */
+
+import { concat } from "../../io/core/bytes.ts";
+import { hasMethod } from "../../io/core/check.ts";
+import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import type { Source } from "../../io/types.ts";
+import { decide, MAX_HEAD } from "./decide.ts";
+import type { DetectedEncoding, EncodingOptions } from "./types.ts";
+
+const PARAMETER = /;\s*([^;=\s]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^;,]*)))?/g;
+
+/**
+ * Finds the encoding of `input`, waiting for no more bytes than that takes. All
+ * of them go back to `input`, the mark included, and after a failure too.
+ *
+ * `options` have passed `checkDecodeOptions`. `source` is what `input` was
+ * opened on, for its `Content-Type`.
+ */
+export async function detect(
+  input: ChunkReader,
+  options: EncodingOptions,
+  source?: Source,
+): Promise<DetectedEncoding> {
+  const { encoding, charset = charsetOf(source), fallback } = options;
+  const hints = { encoding, charset, fallback };
+  let head = new Uint8Array();
+  try {
+    let detected = decide(head, false, hints);
+    while (!detected) {
+      const chunk = await input.borrow();
+      if (chunk) {
+        const part = chunk.subarray(0, MAX_HEAD - head.length);
+        head = concat([head, part]);
+        input.unread(chunk.subarray(part.length));
+      }
+      detected = decide(head, chunk === null, hints);
+    }
+    return detected;
+  } finally {
+    input.unread(head);
+  }
+}
+
+function charsetOf(source: Source | undefined): string | undefined {
+  const headers = (source as Partial<Response> | undefined)?.headers;
+  const type = hasMethod(headers, "get") && headers.get("content-type");
+  if (typeof type !== "string") return undefined;
+  for (const [, name, quoted, bare] of type.matchAll(PARAMETER)) {
+    if (name!.toLowerCase() !== "charset") continue;
+    return (quoted ?? bare)?.trim().replace(/^'(.*)'$/, "$1") || undefined;
+  }
+  return undefined;
+}
