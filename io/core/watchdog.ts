@@ -19,14 +19,17 @@ export interface Wait {
   due: number;
 }
 
+/** The default of `speedWindow`. */
+export const SPEED_WINDOW = 5000;
+
 const PHASES = {
   headers: ["headersTimeout", "the server sent no answer"],
   read: ["idleTimeout", "no data arrived"],
   write: ["writeTimeout", "the sink took no data"],
 } as const;
 
-/** What ends a sleep when its time is up. */
-const AWAKE = Symbol();
+/** What ends a wait that has a time of its own. */
+const TIME_UP = Symbol();
 
 /** Throws if a limit is not valid, and tells whether any is set. */
 export function checkLimits(limits: Limits): boolean {
@@ -67,7 +70,7 @@ export class Watchdog {
   #disposed = false;
   #pausedAt: number | undefined;
   #pausedFor = 0;
-  // The speed window counts only the time in which some phase is waiting.
+  // The speed window counts only time spent waiting to read or write.
   #phasesWaiting = 0;
   #waitingSince = 0;
   #windowTime = 0;
@@ -117,27 +120,26 @@ export class Watchdog {
 
   /** Settles as `promise` does, unless a limit or a failure comes first. */
   wait<T>(promise: PromiseLike<T>, phase?: Phase): Promise<T> {
+    return new Promise((resolve, reject) =>
+      this.#leaveAfter(promise, this.enter(phase, reject), resolve, reject)
+    );
+  }
+
+  /** Like `wait()`, but resolves to `undefined` after `ms`. */
+  waitAtMost<T>(promise: PromiseLike<T>, ms: number): Promise<T | undefined> {
     return new Promise((resolve, reject) => {
-      const wait = this.enter(phase, reject);
-      promise.then((value) => {
-        this.leave(wait);
-        resolve(value);
-      }, (error) => {
-        this.leave(wait);
-        reject(error);
-      });
+      const wait = this.enter(
+        undefined,
+        (reason) => reason === TIME_UP ? resolve(undefined) : reject(reason),
+      );
+      this.#ringBy(wait.due = this.elapsed + ms);
+      this.#leaveAfter(promise, wait, resolve, reject);
     });
   }
 
   /** Resolves after `ms`, unless the job fails first. */
   sleep(ms: number): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const wait = this.enter(
-        undefined,
-        (reason) => reason === AWAKE ? resolve() : reject(reason),
-      );
-      this.#ringBy(wait.due = this.elapsed + ms);
-    });
+    return this.waitAtMost(new Promise<void>(noop), ms);
   }
 
   /** `wait()` without the promise: `end` is called unless `leave` is first. */
@@ -152,7 +154,7 @@ export class Watchdog {
     if (!phase) return wait;
     const limit = this.#limitOf(phase);
     if (limit < Infinity) this.#ringBy(wait.due = this.elapsed + limit);
-    if (this.#limits.minSpeed && this.#phasesWaiting++ === 0) {
+    if (this.#isPaced(phase) && this.#phasesWaiting++ === 0) {
       this.#waitingSince = this.elapsed;
       this.#ringBy(this.#windowEnd());
     }
@@ -162,7 +164,7 @@ export class Watchdog {
   leave(wait: Wait): void {
     if (!this.#waits.delete(wait)) return;
     if (this.#waits.size === 0) this.#alarm.hold(false);
-    if (wait.phase && this.#limits.minSpeed && --this.#phasesWaiting === 0) {
+    if (this.#isPaced(wait.phase) && --this.#phasesWaiting === 0) {
       this.#windowTime += this.elapsed - this.#waitingSince;
     }
   }
@@ -212,6 +214,26 @@ export class Watchdog {
     this.#forgetSignal();
   }
 
+  #leaveAfter<T>(
+    promise: PromiseLike<T>,
+    wait: Wait,
+    resolve: (value: T) => void,
+    reject: (reason: unknown) => void,
+  ): void {
+    promise.then((value) => {
+      this.leave(wait);
+      resolve(value);
+    }, (error) => {
+      this.leave(wait);
+      reject(error);
+    });
+  }
+
+  /** Whether time spent in `phase` counts toward the speed window. */
+  #isPaced(phase: Phase | undefined): boolean {
+    return !!this.#limits.minSpeed && (phase === "read" || phase === "write");
+  }
+
   #limitOf(phase: Phase): number {
     return this.#limits[PHASES[phase][0]] ?? Infinity;
   }
@@ -223,7 +245,7 @@ export class Watchdog {
 
   #windowEnd(): number {
     if (this.#phasesWaiting === 0) return Infinity;
-    const window = this.#limits.speedWindow ?? 5000;
+    const window = this.#limits.speedWindow ?? SPEED_WINDOW;
     return this.#waitingSince + window - this.#windowTime;
   }
 
@@ -239,7 +261,7 @@ export class Watchdog {
       if (now < wait.due) this.#ringBy(wait.due);
       else {
         this.leave(wait);
-        wait.end(wait.phase ? this.#timedOut(wait.phase) : AWAKE);
+        wait.end(wait.phase ? this.#timedOut(wait.phase) : TIME_UP);
       }
     }
     this.#ringBy(Math.min(timeout, this.#windowEnd()));

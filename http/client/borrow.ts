@@ -1,0 +1,67 @@
+import { describe } from "../../io/core/check.ts";
+import { noop } from "../../io/core/scheduling.ts";
+import { checkLimits } from "../../io/core/watchdog.ts";
+import type { SignalOptions } from "../../io/types.ts";
+import { checkHttp } from "../core/url.ts";
+import { createTransport, type Transport } from "../wire/transport.ts";
+import { closedError, insides } from "./create_client.ts";
+import { parseHeaders, prepare, type Prepared } from "./request.ts";
+import { DEFAULT_SETTINGS, override, type Settings } from "./settings.ts";
+import type { Client, RequestOptions } from "./types.ts";
+
+/** The options of every function that makes requests for you. */
+export interface FetchingOptions extends RequestOptions, SignalOptions {
+  /**
+   * The client whose connections and options to use; it stays open. By default
+   * the call makes connections of its own, and closes them.
+   */
+  client?: Client | undefined;
+  /** Headers to send. Credentials do not follow a redirect to another origin. */
+  headers?: HeadersInit | undefined;
+}
+
+/** The use of a client for one job. */
+export interface Borrowed {
+  transport: Transport;
+  settings: Settings;
+  /** Closes the connections if they are the job's own. Calls still finish. */
+  release(): void;
+}
+
+/** The job's options come first, then its client's, then `defaults`. */
+export function borrow(
+  options: FetchingOptions,
+  defaults: RequestOptions = {},
+): Borrowed {
+  const { client } = options;
+  const inside = client && insides.get(client);
+  if (client !== undefined && !inside) {
+    throw new TypeError(
+      `client must come from createClient(), and cannot be ${describe(client)}`,
+    );
+  }
+  if (inside?.closed) throw closedError();
+  checkLimits(options);
+  const settings = [defaults, inside?.options ?? {}, options]
+    .reduce<Settings>(override, DEFAULT_SETTINGS);
+  if (inside) return { transport: inside.transport, settings, release: noop };
+  const transport = createTransport({});
+  return { transport, settings, release: () => transport.pools?.close() };
+}
+
+/** A GET for the bytes as they are stored, so that offsets mean something. */
+export function prepareRanged(
+  url: string | URL,
+  options: FetchingOptions,
+): Prepared {
+  const headers = parseHeaders(options.headers);
+  if (headers.has("range") || headers.has("if-range")) {
+    throw new TypeError(
+      "Cannot send your Range or If-Range header: this function sets them itself",
+    );
+  }
+  headers.set("accept-encoding", "identity");
+  const request = prepare(url, { headers, signal: options.signal ?? null });
+  checkHttp(request.url);
+  return request;
+}

@@ -1,0 +1,231 @@
+import { KiB } from "../../io/core/bytes.ts";
+import { attempt } from "../../io/core/scheduling.ts";
+import { SPEED_WINDOW, Watchdog } from "../../io/core/watchdog.ts";
+import { TimeoutError } from "../../io/errors.ts";
+import {
+  cannotFetch,
+  reasonOf,
+  safeUrl,
+  statusLine,
+} from "../core/failures.ts";
+import {
+  type Hop,
+  isRedirect,
+  MAX_REDIRECTS,
+  nextHop,
+} from "../core/redirect.ts";
+import {
+  type FailedAttempt,
+  isIdempotent,
+  mayPass,
+  retryAfter,
+  retryDelay,
+} from "../core/retry.ts";
+import { Exchange, type Owner } from "../wire/exchange.ts";
+import type { Incoming } from "../wire/incoming.ts";
+import type { Transport } from "../wire/transport.ts";
+import type { Prepared } from "./request.ts";
+import type { Settings } from "./settings.ts";
+import type { ClientEvent } from "./types.ts";
+
+/** A connection that brought this much is replaced without a pause. */
+const GOOD_RUN = 64 * KiB;
+
+type Details<E> = E extends unknown
+  ? Omit<E, "method" | "url" | "attempt" | "elapsed">
+  : never;
+
+/**
+ * One request, through all its attempts, redirects and resumes. It has one
+ * exchange at a time, and must be ended with `close()` or `fail()`.
+ */
+export class Call implements Owner {
+  readonly transport: Transport;
+  readonly settings: Settings;
+  readonly request: Prepared;
+  readonly lane: string;
+  readonly watchdog: Watchdog;
+  attempts = 0;
+  /** Is called when the call fails, which may be while nobody waits on it. */
+  onFail: ((reason: unknown) => void) | undefined;
+  /** The job that this call is part of, whose time limit it must respect. */
+  job: Watchdog | undefined;
+  #retries = 0;
+  #exchange: Exchange | undefined;
+
+  constructor(
+    transport: Transport,
+    settings: Settings,
+    request: Prepared,
+    lane = "",
+  ) {
+    this.transport = transport;
+    this.settings = settings;
+    this.request = request;
+    this.lane = lane;
+    this.watchdog = new Watchdog(
+      { signal: request.signal, timeout: settings.timeout },
+      (reason) => {
+        this.#exchange?.fail(reason);
+        this.onFail?.(reason);
+      },
+    );
+  }
+
+  /**
+   * Sends the request, with `extra` headers, until there is a response that is
+   * not worth a retry or no retry is left.
+   */
+  async send(extra?: Record<string, string>): Promise<Incoming> {
+    while (true) {
+      let incoming;
+      try {
+        incoming = await this.#attempt(extra);
+      } catch (error) {
+        if (await this.retry(error)) continue;
+        throw error;
+      }
+      const { status, headers } = incoming.response;
+      if (status < 400) return incoming;
+      const delay = await this.#delayAfter({ status, headers });
+      if (delay === undefined) return incoming;
+      const reason = `the server answered ${statusLine(incoming.response)}`;
+      this.emit({ type: "retry", reason, delay });
+      await Promise.all([incoming.discard(), this.watchdog.sleep(delay)]);
+    }
+  }
+
+  /** Waits for the next attempt after `error`, or tells that there is none. */
+  async retry(error: unknown): Promise<boolean> {
+    const delay = await this.#delayAfter({ error });
+    if (delay === undefined) return false;
+    this.#exchange?.fail(error);
+    this.emit({ type: "retry", reason: reasonOf(error), delay });
+    await this.watchdog.sleep(delay);
+    return true;
+  }
+
+  /** The same for a body that broke at `offset`, with `gained` new bytes. */
+  async resume(
+    error: unknown,
+    offset: number,
+    gained: number,
+  ): Promise<boolean> {
+    const { minSpeed = 0, speedWindow = SPEED_WINDOW } = this.settings;
+    // A trickle is no progress, or `minSpeed` could never end a call.
+    const tooSlow = error instanceof TimeoutError && error.phase === "speed";
+    const progressed = gained > (tooSlow ? minSpeed * speedWindow / 1000 : 0);
+    if (progressed) this.renew();
+    let delay = await this.#delayAfter({ error });
+    if (delay === undefined) return false;
+    if (progressed && gained >= GOOD_RUN) delay = 0;
+    this.emit({ type: "resume", reason: reasonOf(error), delay, offset });
+    await this.watchdog.sleep(delay);
+    return true;
+  }
+
+  /** Gives the call all its retries back, after progress. */
+  renew(): void {
+    this.#retries = 0;
+  }
+
+  emit(details: Details<ClientEvent>): void {
+    const { onEvent } = this.settings;
+    if (!onEvent) return;
+    const { elapsed } = this.job ?? this.watchdog;
+    try {
+      onEvent({ ...details, ...this.#identity(), elapsed });
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  onReplace(origin: string, reason: unknown): void {
+    this.emit({ type: "replace", origin, reason: reasonOf(reason) });
+  }
+
+  /** Ends the call and whatever it has under way. */
+  fail(reason: unknown): void {
+    this.watchdog.fail(reason);
+    this.request.upload?.once?.abort(reason);
+  }
+
+  /** Ends a call whose last exchange has ended. */
+  close(): void {
+    this.watchdog.dispose();
+  }
+
+  #identity(): { method: string; url: string; attempt: number } {
+    const { method, url } = this.request;
+    return { method, url: safeUrl(url), attempt: this.attempts };
+  }
+
+  async #delayAfter(
+    outcome: Partial<FailedAttempt>,
+  ): Promise<number | undefined> {
+    const { watchdog, request, settings: { retry: policy } } = this;
+    watchdog.throwIfFailed();
+    if (this.#retries >= policy.limit || request.upload?.once) return undefined;
+    const ruling = policy.shouldRetry && await watchdog.wait(
+      attempt(() => policy.shouldRetry!({ ...outcome, ...this.#identity() })),
+    );
+    const allowed = ruling ??
+      (isIdempotent(request.method, request.headers) && mayPass(outcome));
+    if (!allowed) return undefined;
+    return retryDelay(policy, {
+      retry: ++this.#retries,
+      asked: outcome.headers && retryAfter(outcome.headers, Date.now()),
+      timeLeft: (this.job ?? watchdog).remaining,
+      random: Math.random(),
+    });
+  }
+
+  /** One attempt: from the original URL to the end of its redirects. */
+  async #attempt(extra?: Record<string, string>): Promise<Incoming> {
+    const { request, watchdog } = this;
+    watchdog.throwIfFailed();
+    this.attempts++;
+    this.emit({ type: "attempt" });
+    const start = this.settings.onEvent ? watchdog.elapsed : 0;
+    let hop: Hop = extra ? withHeaders(request, extra) : request;
+    for (let redirects = 0;; redirects++) {
+      watchdog.throwIfFailed();
+      this.#exchange = new Exchange(this, hop);
+      const upload = hop.hasBody ? request.upload : undefined;
+      const incoming = await this.#exchange.send(upload, request.rest);
+      const { response } = incoming;
+      if (request.redirect !== "manual" && isRedirect(response)) {
+        await incoming.discard();
+        hop = this.#follow(hop, response, redirects);
+        continue;
+      }
+      incoming.redirected = redirects > 0;
+      if (this.settings.onEvent) {
+        const duration = watchdog.elapsed - start;
+        this.emit({ type: "response", status: response.status, duration });
+      }
+      watchdog.throwIfFailed();
+      return incoming;
+    }
+  }
+
+  #follow(hop: Hop, { status, headers }: Response, redirects: number): Hop {
+    const { url, redirect, upload } = this.request;
+    const next = nextHop(hop, status, headers.get("location")!);
+    const why = redirect === "error"
+      ? `it redirects, and redirect is "error"`
+      : redirects === MAX_REDIRECTS
+      ? `it redirects more than ${MAX_REDIRECTS} times`
+      : next.hasBody && upload?.once
+      ? "it redirects, and a stream is sent only once; pass a function that opens the body"
+      : undefined;
+    if (why) throw new TypeError(cannotFetch(url, why));
+    return next;
+  }
+}
+
+function withHeaders(hop: Hop, extra: Record<string, string>): Hop {
+  const headers = new Headers(hop.headers);
+  for (const [name, value] of Object.entries(extra)) headers.set(name, value);
+  return { ...hop, headers };
+}

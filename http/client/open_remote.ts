@@ -1,0 +1,91 @@
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import {
+  type SeekableReader,
+  seekableReader,
+} from "../../io/seek/seekable_reader.ts";
+import { cannotFetch, statusError } from "../core/failures.ts";
+import { contentRange, type Version, versionOf } from "../core/version.ts";
+import { borrow, type FetchingOptions, prepareRanged } from "./borrow.ts";
+import { Call } from "./call.ts";
+import { HealingBody } from "./healing_body.ts";
+
+/**
+ * Opens a remote file as a seekable reader, which fetches only what is read and
+ * a little more. Ranges start at 64 KiB and grow while reads follow each other.
+ *
+ * The server must serve ranges and give a strong validator. If the file changes,
+ * reading fails with a `ChangedError`. `timeout` applies to each run of reads
+ * between two seeks.
+ *
+ * @example Read the end of a file
+ * ```ts
+ * import { openRemote } from "@sluice/io/http";
+ * import { serveFaults } from "@sluice/io/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await using server = serveFaults({ body: "hello world" });
+ * await using file = await openRemote(server.url);
+ * await file.seek(-5, Deno.SeekMode.End);
+ * assertEquals(await new Response(file.readable).text(), "world");
+ * ```
+ *
+ * @param url The file.
+ * @param options The client, headers and limits.
+ * @returns A reader at position 0, which knows the `size`.
+ */
+export async function openRemote(
+  url: string | URL,
+  options: FetchingOptions = {},
+): Promise<SeekableReader> {
+  const request = prepareRanged(url, options);
+  const { transport, settings, release } = borrow(options);
+  const first = new Call(transport, settings, request);
+  let version;
+  try {
+    version = await inspect(first);
+    first.close();
+  } catch (error) {
+    first.fail(error);
+    release();
+    throw error;
+  }
+  const { size } = version;
+  const healing = { version, by: "range", frugal: true } as const;
+  const open = (position: number) =>
+    new ChunkReader(
+      new HealingBody(
+        new Call(transport, settings, request),
+        { position, end: size },
+        healing,
+      ),
+    );
+  return seekableReader(size, open, {
+    signal: options.signal,
+    onClose: release,
+  });
+}
+
+/** Asks for the first byte, since HEAD and `Accept-Ranges` may both lie. */
+async function inspect(call: Call): Promise<Version & { size: number }> {
+  const { url } = call.request;
+  const incoming = await call.send({ range: "bytes=0-0" });
+  await incoming.discard();
+  const { status, headers } = incoming.response;
+  const version = versionOf(status, headers);
+  const size = status === 416 ? contentRange(headers).size : version.size;
+  if (size === 0 && (status === 200 || status === 416)) {
+    return { ...version, size };
+  }
+  if (status !== 200 && status !== 206) {
+    throw statusError(incoming.response, url);
+  }
+  if (status === 206 && size !== undefined && version.validator) {
+    return { ...version, size };
+  }
+  const why = status === 200
+    ? "the server does not serve ranges"
+    : size === undefined
+    ? "the server does not tell its size"
+    : "the server gives no strong validator, so a change would go unnoticed";
+  throw new Error(cannotFetch(url, `${why}; download it instead`));
+}

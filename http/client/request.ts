@@ -1,0 +1,101 @@
+/** Checks the arguments of `fetch`, and keeps them so that they can be resent. */
+
+import { checkFunction } from "../../io/core/check.ts";
+import { printable } from "../../io/core/printable.ts";
+import type { Hop } from "../core/redirect.ts";
+import { parseUrl, unescapeBytes } from "../core/url.ts";
+import { type Upload, uploadOf } from "../wire/upload.ts";
+import { isSetting } from "./settings.ts";
+import type { ClientRequestInit } from "./types.ts";
+
+/** A request that is ready to be sent. */
+export interface Prepared extends Hop {
+  upload: Upload | undefined;
+  redirect: RequestRedirect;
+  signal: AbortSignal | undefined;
+  /** The options of `fetch` that mean nothing to us, and are passed on. */
+  rest: RequestInit | undefined;
+}
+
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const NORMALISED = /^(DELETE|GET|HEAD|OPTIONS|POST|PUT)$/i;
+const FORBIDDEN = /^(CONNECT|TRACE|TRACK)$/i;
+const HANDLED = /^(method|headers|body|redirect|signal|onUploadProgress)$/;
+
+/** A copy of `init`. The platform's own error would quote the value. */
+export function parseHeaders(init: HeadersInit | undefined): Headers {
+  try {
+    return new Headers(init);
+  } catch {
+    const pairs = Array.isArray(init) ? init : Object.entries(init ?? {});
+    const [name] = pairs.find(([name, value]) =>
+      TOKEN.test(name) && /[\0\r\n\u0100-\uffff]/.test(String(value).trim())
+    ) ?? [];
+    throw new TypeError(
+      name === undefined
+        ? "Cannot send the headers: a name is not valid"
+        : `Cannot send the header ${name}: its value has a line break or a character beyond Latin-1`,
+    );
+  }
+}
+
+function parseMethod(method: string): string {
+  if (NORMALISED.test(method)) return method.toUpperCase();
+  if (TOKEN.test(method) && !FORBIDDEN.test(method)) return method;
+  throw new TypeError(`Cannot send the method "${printable(method)}"`);
+}
+
+/** Moves the user and password of `url` into a header, for its origin alone. */
+function moveCredentials(url: URL, headers: Headers): void {
+  const pair = unescapeBytes(`${url.username}:${url.password}`);
+  if (!headers.has("authorization")) {
+    headers.set("authorization", `Basic ${btoa(pair)}`);
+  }
+  url.username = url.password = "";
+}
+
+function restOf(init: ClientRequestInit): RequestInit | undefined {
+  let rest: Record<string, unknown> | undefined;
+  for (const [name, value] of Object.entries(init)) {
+    if (!HANDLED.test(name) && !isSetting(name)) (rest ??= {})[name] = value;
+  }
+  return rest;
+}
+
+/** Throws for bad arguments. A stream body is locked by the time it returns. */
+export function prepare(
+  input: string | URL | Request,
+  init: ClientRequestInit,
+): Prepared {
+  const from = input instanceof Request ? input : undefined;
+  const url = parseUrl(from?.url ?? input as string | URL);
+  const given = init.method ?? from?.method;
+  const method = given === undefined ? "GET" : parseMethod(given);
+  const redirect = init.redirect ?? from?.redirect ?? "follow";
+  if (!/^(follow|manual|error)$/.test(redirect)) {
+    throw new TypeError(`redirect must be "follow", "manual" or "error"`);
+  }
+  const signal = (init.signal === undefined ? from?.signal : init.signal) ??
+    undefined;
+
+  const body = init.body ?? (from?.body && from);
+  const hasBody = body !== undefined && body !== null;
+  if (hasBody && (method === "GET" || method === "HEAD")) {
+    throw new TypeError(`Cannot send a body with ${method}`);
+  }
+  const { onUploadProgress } = init;
+  if (onUploadProgress) checkFunction("onUploadProgress", onUploadProgress);
+
+  // Most requests have no headers, and are quicker without an empty set.
+  const listed = init.headers ?? from?.headers;
+  const hasUser = url.username !== "" || url.password !== "";
+  const headers = listed || hasBody || hasUser
+    ? parseHeaders(listed)
+    : undefined;
+  if (hasUser) moveCredentials(url, headers!);
+  const upload = hasBody
+    ? uploadOf(body, headers!, onUploadProgress)
+    : undefined;
+  const rest = restOf(init);
+  return { url, method, headers, hasBody, upload, redirect, signal, rest };
+}

@@ -1,0 +1,71 @@
+import { withoutFragment } from "../core/url.ts";
+import type { Incoming } from "../wire/incoming.ts";
+
+/** What a response of `fetch` tells, and a constructed one cannot be told. */
+interface Origin {
+  url: URL;
+  redirected: boolean;
+  native: Response;
+}
+
+/** A true `Response` around our own body, which tells what the native one does. */
+class FetchedResponse extends Response {
+  readonly #origin: Origin;
+
+  constructor(body: BodyInit | null, init: ResponseInit, origin: Origin) {
+    super(body, init);
+    this.#origin = origin;
+  }
+
+  override get url(): string {
+    return withoutFragment(this.#origin.url);
+  }
+
+  override get redirected(): boolean {
+    return this.#origin.redirected;
+  }
+
+  override get type(): ResponseType {
+    return this.#origin.native.type;
+  }
+
+  override get status(): number {
+    return this.#origin.native.status;
+  }
+
+  override get statusText(): string {
+    return this.#origin.native.statusText;
+  }
+
+  override get headers(): Headers {
+    return this.#origin.native.headers;
+  }
+
+  override clone(): Response {
+    const copy = super.clone();
+    return new FetchedResponse(copy.body, copy, this.#origin);
+  }
+}
+
+/** The headers that are true of the body as it is read. */
+export function headersAsRead({ response, decoded }: Incoming): Headers {
+  if (!decoded) return response.headers;
+  const headers = new Headers(response.headers);
+  headers.delete("content-encoding");
+  headers.delete("content-length");
+  return headers;
+}
+
+/** The response to hand to the caller, with `body` in place of its own. */
+export function responseOf(
+  incoming: Incoming,
+  body: BodyInit | null,
+): Response {
+  const { response: native, hop: { url }, redirected } = incoming;
+  // `Deno.serve` sends what the constructor got, and that refuses odd statuses.
+  const status = native.status >= 200 && native.status < 600
+    ? native.status
+    : 502;
+  const init = { status, headers: headersAsRead(incoming) };
+  return new FetchedResponse(body, init, { url, redirected, native });
+}

@@ -1,0 +1,100 @@
+import {
+  checkCap,
+  checkFunction,
+  checkNonNegative,
+  checkPositive,
+  describe,
+} from "../../io/core/check.ts";
+import { checkLimits } from "../../io/core/watchdog.ts";
+import type { RetryPolicy } from "../core/retry.ts";
+import type { HealthCheck } from "../wire/health.ts";
+import type { RequestOptions } from "./types.ts";
+
+/** {@linkcode RequestOptions}, checked and with the defaults filled in. */
+export interface Settings extends RequestOptions {
+  retry: RetryPolicy;
+  resume: boolean;
+  healthCheck: HealthCheck | undefined;
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  headersTimeout: 60_000,
+  // Left unset, since its default depends on the response.
+  idleTimeout: undefined,
+  timeout: undefined,
+  minSpeed: undefined,
+  speedWindow: undefined,
+  retry: { limit: 3, delay: 250, maxDelay: 10_000, maxRetryAfter: 60_000 },
+  resume: true,
+  healthCheck: undefined,
+  onEvent: undefined,
+};
+
+const NAMES = Object.keys(DEFAULT_SETTINGS) as (keyof RequestOptions)[];
+
+/** Whether `name` is an option of ours, and not one of `fetch`. */
+export function isSetting(name: string): boolean {
+  return name in DEFAULT_SETTINGS;
+}
+
+/** `base` with what `options` sets. Throws if any of that is not valid. */
+export function override(base: Settings, options: RequestOptions): Settings {
+  if (NAMES.every((name) => options[name] === undefined)) return base;
+  checkLimits(options);
+  const { onEvent = base.onEvent, healthCheck = base.healthCheck } = options;
+  if (onEvent !== undefined) checkFunction("onEvent", onEvent);
+  return {
+    headersTimeout: options.headersTimeout ?? base.headersTimeout,
+    idleTimeout: options.idleTimeout ?? base.idleTimeout,
+    timeout: options.timeout ?? base.timeout,
+    minSpeed: options.minSpeed ?? base.minSpeed,
+    speedWindow: options.speedWindow ?? base.speedWindow,
+    retry: retryPolicy(base.retry, options.retry ?? {}),
+    resume: options.resume ?? base.resume,
+    healthCheck: healthCheck ? checkHealthCheck(healthCheck) : undefined,
+    onEvent,
+  };
+}
+
+function retryPolicy(
+  base: RetryPolicy,
+  retry: NonNullable<RequestOptions["retry"]>,
+): RetryPolicy {
+  if (typeof retry !== "object") {
+    return { ...base, limit: retry === false ? 0 : checkCap("retry", retry) };
+  }
+  const time = (name: "delay" | "maxDelay" | "maxRetryAfter") =>
+    checkNonNegative(`retry.${name}`, retry[name] ?? base[name]);
+  const { shouldRetry = base.shouldRetry } = retry;
+  if (shouldRetry) checkFunction("retry.shouldRetry", shouldRetry);
+  return {
+    limit: checkCap("retry.limit", retry.limit ?? base.limit),
+    delay: time("delay"),
+    maxDelay: time("maxDelay"),
+    maxRetryAfter: time("maxRetryAfter"),
+    shouldRetry,
+  };
+}
+
+function checkHealthCheck(
+  given: Exclude<RequestOptions["healthCheck"], false | undefined>,
+): HealthCheck {
+  if (given !== true && typeof given !== "object") {
+    throw new TypeError(
+      `healthCheck must be a boolean or { after, timeout, path }, not ${
+        describe(given)
+      }`,
+    );
+  }
+  const { after = 3000, timeout = 3000, path = "/" } = given === true
+    ? {}
+    : given;
+  if (typeof path !== "string" || !path.startsWith("/")) {
+    throw new TypeError(`healthCheck.path must begin with "/"`);
+  }
+  return {
+    after: checkPositive("healthCheck.after", after),
+    timeout: checkPositive("healthCheck.timeout", timeout),
+    path,
+  };
+}

@@ -1,0 +1,63 @@
+/**
+ * Where a redirect leads, and with what. The client follows redirects itself:
+ * each origin needs its own pool, and Deno's `fetch` would pass credentials on
+ * to a subdomain.
+ */
+
+import { cannotFetch } from "./failures.ts";
+import { isHttp } from "./url.ts";
+
+/** One request of a chain of redirects. */
+export interface Hop {
+  url: URL;
+  method: string;
+  headers: Headers | undefined;
+  hasBody: boolean;
+}
+
+export const MAX_REDIRECTS = 20;
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+const ABOUT_THE_BODY = /^content-(type|length|encoding|language|location)$/;
+const FOR_ONE_ORIGIN =
+  /^host$|auth|cookie|token|secret|credential|passw|session|(api|access|subscription)[-_]?key/;
+
+export function isRedirect({ status, headers }: Response): boolean {
+  return REDIRECTS.has(status) && headers.has("location");
+}
+
+/** Header values hold one character a byte; URLs want those bytes escaped. */
+function escapeBytes(text: string): string {
+  return text.replace(
+    /[\x80-\xff]/g,
+    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+/** The request that a redirect asks for. Throws if there can be none. */
+export function nextHop(hop: Hop, status: number, location: string): Hop {
+  const target = escapeBytes(location);
+  const url = URL.canParse(target, hop.url.href)
+    ? new URL(target, hop.url)
+    : undefined;
+  if (!url || !isHttp(url)) {
+    const why = "it redirects to something that is not an HTTP URL";
+    throw new TypeError(cannotFetch(hop.url, why));
+  }
+  const becomesGet = status === 303
+    ? hop.method !== "HEAD"
+    : status < 303 && hop.method === "POST";
+  const leaves = url.origin !== hop.url.origin;
+  const headers = new Headers(
+    [...hop.headers ?? []].filter(([name]) =>
+      !(becomesGet && ABOUT_THE_BODY.test(name)) &&
+      !(leaves && FOR_ONE_ORIGIN.test(name))
+    ),
+  );
+  return {
+    url,
+    method: becomesGet ? "GET" : hop.method,
+    headers,
+    hasBody: hop.hasBody && !becomesGet,
+  };
+}

@@ -1,0 +1,206 @@
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { attempt, noop } from "../../io/core/scheduling.ts";
+import { supplyOf } from "../../io/core/sources.ts";
+import { type Limits, Watchdog } from "../../io/core/watchdog.ts";
+import { TimeoutError } from "../../io/errors.ts";
+import type { Source } from "../../io/types.ts";
+import type { Settings } from "../client/settings.ts";
+import { isTimeout, networkError, timeoutError } from "../core/failures.ts";
+import type { Hop } from "../core/redirect.ts";
+import { isIdempotent } from "../core/retry.ts";
+import { HealthWatch } from "./health.ts";
+import { Incoming } from "./incoming.ts";
+import type { Pool } from "./pools.ts";
+import type { Transport } from "./transport.ts";
+import { Sending, type Upload } from "./upload.ts";
+
+const IDLE_TIMEOUT = 60_000;
+
+/** What an exchange needs from the call that it is part of. */
+export interface Owner {
+  readonly transport: Transport;
+  readonly settings: Settings;
+  /** Keeps this call's connections apart from those of other lanes. */
+  readonly lane: string;
+  /** Fails the whole call, with no retry. */
+  fail(reason: unknown): void;
+  onReplace(origin: string, reason: unknown): void;
+}
+
+/**
+ * One request and its response. It holds a place at the gate, a pool and the
+ * clocks of one attempt until its body has ended or it has failed.
+ */
+export class Exchange {
+  readonly #owner: Owner;
+  readonly #hop: Hop;
+  readonly #origin: string;
+  readonly #limits: Limits;
+  readonly #watchdog: Watchdog;
+  #entered = false;
+  #pool: Pool | undefined;
+  #health: HealthWatch | undefined;
+  #sending: Sending | undefined;
+  #incoming: Incoming | undefined;
+  #phase: "headers" | "read" | undefined;
+  #ended = false;
+
+  constructor(owner: Owner, hop: Hop) {
+    this.#owner = owner;
+    this.#hop = hop;
+    this.#origin = hop.url.origin;
+    const { headersTimeout, idleTimeout, minSpeed, speedWindow } =
+      owner.settings;
+    this.#limits = { headersTimeout, idleTimeout, minSpeed, speedWindow };
+    this.#watchdog = new Watchdog(this.#limits, (reason) => this.#end(reason));
+  }
+
+  /** Sends the request, and resolves when the headers are in. */
+  async send(
+    upload: Upload | undefined,
+    rest?: RequestInit,
+  ): Promise<Incoming> {
+    const { gate } = this.#owner.transport;
+    let response;
+    try {
+      if (gate) {
+        await gate.enter(this.#origin, this.#watchdog);
+        if (this.#ended) gate.leave(this.#origin);
+        this.#entered = !this.#ended;
+      }
+      if (upload) await this.#openUpload(upload);
+      this.#watchdog.throwIfFailed();
+      response = await this.#wait(this.#fetch(rest), "headers");
+      this.#watchdog.throwIfFailed();
+    } catch (error) {
+      throw this.#failure(error, (error) => networkError(error, this.#hop.url));
+    }
+    return this.#incoming = this.#receive(response);
+  }
+
+  /** Ends the exchange and drops its connection, unless it has ended. */
+  fail(reason: unknown): void {
+    this.#watchdog.fail(reason);
+  }
+
+  async #openUpload(upload: Upload): Promise<void> {
+    const onError = (error: unknown) => this.#owner.fail(error);
+    const onMove = () => {
+      this.#watchdog.touch("headers");
+      this.#health?.moved();
+    };
+    const start = (source: Source) => {
+      const watchdog = this.#watchdog;
+      this.#sending = new Sending(upload, source, watchdog, {
+        onMove,
+        onError,
+      });
+      if (watchdog.failure) this.#sending.end(watchdog.failure.reason);
+    };
+    const opening = attempt(() => upload.once ?? upload.open!()).then(start);
+    await this.#watchdog.wait(opening.catch(onError), "headers");
+  }
+
+  #fetch(rest: RequestInit | undefined): Promise<Response> {
+    const { transport, lane, settings } = this.#owner;
+    const { url, method, headers } = this.#hop;
+    const { signal } = this.#watchdog;
+    const init: RequestInit & Record<string, unknown> = {
+      ...rest,
+      method,
+      signal,
+      redirect: "manual",
+    };
+    if (headers) init.headers = headers;
+    const pools = init.client ? undefined : transport.pools;
+    const sending = this.#sending;
+    if (sending && !sending.isEmpty) {
+      init.body = sending.body(transport.pools !== undefined);
+      init.duplex = "half";
+    }
+    // When a reused connection closes unanswered, Deno resends a request that
+    // has no body. Such a one gets a new connection, or else an empty stream.
+    const fragile = !init.body && !isIdempotent(method, headers);
+    if (pools) {
+      this.#pool = pools.acquire(fragile ? undefined : this.#origin + lane);
+      init.client = this.#pool.client;
+      if (settings.healthCheck) this.#watchHealth(settings.healthCheck);
+    } else if (fragile) init.body = new Blob();
+
+    const responding = transport.fetch(url.href, init);
+    if (!pools) {
+      // An injected `fetch` may ignore the signal, and answer late.
+      responding.then((late) => this.#ended ? late.body?.cancel() : undefined)
+        .catch(noop);
+    }
+    return responding;
+  }
+
+  #watchHealth(check: NonNullable<Settings["healthCheck"]>): void {
+    this.#health = new HealthWatch(this.#pool!, this.#origin, check, () => {
+      const message = "Timed out: the connection is dead, a probe got no " +
+        `answer within healthCheck.timeout (${check.timeout} ms)`;
+      this.fail(new TimeoutError(message, { phase: this.#phase! }));
+    });
+  }
+
+  #receive(response: Response): Incoming {
+    const { body, headers, status } = response;
+    const incoming = new Incoming(this.#hop, response, {
+      input: body && new ChunkReader(supplyOf(body)),
+      watchdog: this.#watchdog,
+      wait: (reading) => this.#wait(reading, "read"),
+      failure: (error, describe) => this.#failure(error, describe),
+      finish: () => this.#end(status < 300 ? undefined : refused(), true),
+    });
+    this.#limits.idleTimeout ??= isEventStream(headers)
+      ? Infinity
+      : IDLE_TIMEOUT;
+    return incoming;
+  }
+
+  #wait<T>(promise: Promise<T>, phase: "headers" | "read"): Promise<T> {
+    this.#phase = phase;
+    this.#health?.waiting();
+    return this.#watchdog.wait(promise, phase).then((value) => {
+      this.#phase = undefined;
+      this.#health?.heard();
+      return value;
+    });
+  }
+
+  /** Fails the exchange, and returns what to throw. */
+  #failure(error: unknown, describe: (error: unknown) => unknown): unknown {
+    const stopped = this.#watchdog.failure;
+    const reason = stopped ? stopped.reason : error;
+    this.fail(reason);
+    if (reason instanceof TimeoutError) {
+      return timeoutError(reason, this.#hop.url);
+    }
+    return stopped ? reason : describe(error);
+  }
+
+  #end(reason: unknown, finished = false): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    const { pools, gate } = this.#owner.transport;
+    const pool = this.#pool;
+    this.#watchdog.dispose();
+    this.#health?.stop();
+    this.#sending?.end(reason);
+    if (!finished) this.#incoming?.drop(reason);
+    const isDead = this.#phase !== undefined && isTimeout(reason);
+    const replaced = pool && isDead && pools!.retire(pool);
+    if (pool) pools!.release(pool);
+    if (this.#entered) gate!.leave(this.#origin);
+    if (replaced) this.#owner.onReplace(this.#origin, reason);
+  }
+}
+
+function isEventStream(headers: Headers): boolean {
+  return /^text\/event-stream\b/i.test(headers.get("content-type") ?? "");
+}
+
+function refused(): Error {
+  return new Error("The server answered without taking the whole body");
+}

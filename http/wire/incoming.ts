@@ -1,0 +1,160 @@
+import { type Bytes, concat, KiB } from "../../io/core/bytes.ts";
+import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { supplyOf } from "../../io/core/sources.ts";
+import type { Chunk } from "../../io/core/supply.ts";
+import type { Watchdog } from "../../io/core/watchdog.ts";
+import { cutError } from "../core/failures.ts";
+import type { Hop } from "../core/redirect.ts";
+import { contentEncoding, contentLength } from "../core/version.ts";
+
+/** A body up to this size is read at once, and drained rather than dropped. */
+export const SMALL_BODY = 64 * KiB;
+
+/** How long either may take, in milliseconds. */
+const PATIENCE = 100;
+
+/** What a response needs from its exchange. */
+export interface Line {
+  input: ChunkReader | null;
+  watchdog: Watchdog;
+  /** Waits for the body, under the limits of the attempt. */
+  wait(reading: Promise<Chunk>): Promise<Chunk>;
+  /** Fails the exchange, and returns what to throw. */
+  failure(error: unknown, describe: (error: unknown) => unknown): unknown;
+  /** Ends the exchange after its last byte, keeping the connection. */
+  finish(): void;
+}
+
+/** Whether the runtime undoes `encoding` in the answer to `hop`. */
+function decodes(encoding: string, { headers }: Hop): boolean {
+  if (!globalThis.Deno) return /^((x-)?gzip|deflate|br)$/.test(encoding);
+  return /^(gzip|br)$/.test(encoding) && !headers?.has("range") &&
+    headers?.get("accept-encoding") !== "identity";
+}
+
+/** A response on the wire. It must be read to its end, discarded or failed. */
+export class Incoming {
+  readonly hop: Hop;
+  /** The runtime's response, for its status and headers alone. */
+  readonly response: Response;
+  /** Whether the bytes that are read differ from those that were sent. */
+  readonly decoded: boolean;
+  /** The number of bytes that will be read, where it is announced. */
+  length: number | undefined;
+  received = 0;
+  redirected = false;
+  readonly #line: Line;
+  #ended = false;
+
+  constructor(hop: Hop, response: Response, line: Line) {
+    this.hop = hop;
+    this.response = response;
+    this.#line = line;
+    const encoding = contentEncoding(response.headers);
+    this.decoded = encoding !== undefined && decodes(encoding, hop);
+    this.length = this.decoded ? undefined : contentLength(response.headers);
+    if (!line.input) this.#finish();
+  }
+
+  get hasBody(): boolean {
+    return this.#line.input !== null;
+  }
+
+  get isSmall(): boolean {
+    return (this.length ?? Infinity) <= SMALL_BODY;
+  }
+
+  /** Reads as `ChunkReader.fill` does. A failure ends the exchange. */
+  async fill(buffer: Uint8Array): Promise<Chunk> {
+    const line = this.#line;
+    if (this.#ended) return null;
+    let chunk;
+    try {
+      chunk = await line.wait(line.input!.fill(buffer));
+    } catch (error) {
+      throw line.failure(error, (error) => this.#cut(error));
+    }
+    if (chunk) {
+      this.received += chunk.length;
+      line.watchdog.advance(chunk.length);
+    } else if (this.received < (this.length ?? 0)) {
+      const error = this.#cut();
+      throw line.failure(error, () => error);
+    } else this.#finish();
+    return chunk;
+  }
+
+  /**
+   * All of a small body, if it comes at once. Otherwise `fill` will give what
+   * has arrived, and then go on or fail.
+   */
+  async readAtOnce(): Promise<Bytes | { error: unknown } | undefined> {
+    const { input, watchdog } = this.#line;
+    const chunks: Uint8Array[] = [];
+    const loan = supplyOf(input!);
+    const read = async () => {
+      // One byte more than is announced, to see the end.
+      for (let room = this.length! + 1; room > 0;) {
+        const chunk = await loan.fill!(new Uint8Array(room));
+        if (!chunk) return room === 1;
+        chunks.push(chunk);
+        room -= chunk.length;
+      }
+      return false;
+    };
+    let failure;
+    try {
+      if (await watchdog.waitAtMost(read(), PATIENCE)) {
+        this.#finish();
+        return chunks.length === 1 ? chunks[0] as Bytes : concat(chunks);
+      }
+    } catch (error) {
+      failure = { error: this.#cut(error, concat(chunks).length) };
+    }
+    loan.release!();
+    input!.unread(concat(chunks));
+    return failure;
+  }
+
+  /**
+   * Ends the exchange. A small rest is drained first, so that the connection can
+   * be used again. Resolves to the number of bytes found.
+   */
+  async discard(): Promise<number> {
+    const { input, watchdog } = this.#line;
+    const { length, received } = this;
+    let found = 0;
+    const drain = async () => {
+      for (let chunk; (chunk = await input!.borrow());) {
+        if ((found += chunk.length) > SMALL_BODY) return;
+      }
+      this.#finish();
+    };
+    const isShort = (length === undefined ? received : length - received) <=
+      SMALL_BODY;
+    if (isShort && !this.#ended) {
+      await watchdog.waitAtMost(drain(), PATIENCE).catch(() => {});
+    }
+    this.fail(new DOMException("The body is not needed", "AbortError"));
+    return found;
+  }
+
+  /** Ends the exchange and drops its connection, unless it has ended. */
+  fail(reason: unknown): void {
+    if (!this.#ended) this.#line.watchdog.fail(reason);
+  }
+
+  /** For the exchange to call when it has failed. */
+  drop(reason: unknown): void {
+    this.#line.input?.abort(reason);
+  }
+
+  #finish(): void {
+    this.#ended = true;
+    this.#line.finish();
+  }
+
+  #cut(error?: unknown, received = this.received): unknown {
+    return cutError(this.hop.url, { received, expected: this.length }, error);
+  }
+}

@@ -1,0 +1,32 @@
+import { checkCap, checkFunction } from "../../io/core/check.ts";
+import type { ClientOptions } from "../client/types.ts";
+import { Gate } from "./gate.ts";
+import { hasPools, Pools } from "./pools.ts";
+
+/** What all the calls of one client share. */
+export interface Transport {
+  fetch: NonNullable<ClientOptions["fetch"]>;
+  /** Unset with an injected `fetch`, and outside Deno. */
+  pools: Pools | undefined;
+  gate: Gate | undefined;
+}
+
+export function createTransport(options: ClientOptions): Transport {
+  const { fetch: injected, connection, maxConcurrent = Infinity } = options;
+  if (injected !== undefined) checkFunction("fetch", injected);
+  checkCap("maxConcurrent", maxConcurrent, 1);
+  const pooled = !injected && hasPools();
+  // Ignoring it would quietly bypass a proxy or a certificate.
+  if (connection && !pooled) {
+    throw new TypeError(
+      injected
+        ? "Cannot use both connection and fetch: an injected fetch makes its own connections"
+        : "Cannot use connection in this runtime: it needs Deno.createHttpClient",
+    );
+  }
+  return {
+    fetch: (url, init) => (injected ?? fetch)(url, init),
+    pools: pooled ? new Pools(connection) : undefined,
+    gate: maxConcurrent < Infinity ? new Gate(maxConcurrent) : undefined,
+  };
+}

@@ -1,0 +1,155 @@
+/** Request bodies: what can be resent, and how it is handed to `fetch`. */
+
+import {
+  ProgressMeter,
+  type ProgressOptions,
+} from "../../copy/transfer/progress.ts";
+import { type Bytes, KiB } from "../../io/core/bytes.ts";
+import { hasMethod } from "../../io/core/check.ts";
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { openReader } from "../../io/core/open.ts";
+import { deferred, noop } from "../../io/core/scheduling.ts";
+import type { Watchdog } from "../../io/core/watchdog.ts";
+import type { Source } from "../../io/types.ts";
+import { contentLength } from "../core/version.ts";
+
+/** A request body. It has either `open` or `once`. */
+export interface Upload extends ProgressOptions {
+  /** Gives the same bytes for each attempt. */
+  open?: () => Source | Promise<Source>;
+  /** A stream, which can be sent only once. */
+  once?: ChunkReader;
+  /** The length that the caller has declared. */
+  size: number | undefined;
+}
+
+/** Each piece that the connection takes is a sign of life. */
+const PIECE = 64 * KiB;
+
+/** Sorts `body`, and adds the `Content-Type` that `fetch` would. */
+export function uploadOf(
+  body: unknown,
+  headers: Headers,
+  onProgress: ProgressOptions["onProgress"],
+): Upload {
+  const known = { size: contentLength(headers), onProgress };
+  if (typeof body === "function") return { ...known, open: () => body() };
+  const isStream = hasMethod(body, Symbol.asyncIterator) ||
+    hasMethod(body, "read") || body instanceof Request ||
+    body instanceof Response ||
+    (hasMethod(body, Symbol.iterator) && !isFixed(body));
+  if (isStream) return { ...known, once: openReader(body as Source) };
+
+  // The platform encodes the body and takes a snapshot of it, once.
+  const encoded = body instanceof Blob ? body : new Response(body as BodyInit);
+  const type = encoded instanceof Blob
+    ? encoded.type
+    : encoded.headers.get("content-type");
+  if (type && !headers.has("content-type")) headers.set("content-type", type);
+  headers.delete("content-length");
+  let blob: Blob | Promise<Blob> | undefined;
+  const open = () =>
+    blob ??= encoded instanceof Blob ? encoded : encoded.blob();
+  return { size: undefined, onProgress, open };
+}
+
+function isFixed(body: unknown): boolean {
+  return typeof body === "string" || ArrayBuffer.isView(body) ||
+    body instanceof FormData || body instanceof URLSearchParams;
+}
+
+/**
+ * A blob that is sent from a stream of ours. Deno sends it with a
+ * `Content-Length`, as it would not a bare stream, and never resends it by
+ * itself, as it would a string or bytes.
+ */
+function blobOf(
+  stream: ReadableStream<Bytes>,
+  size: number,
+  content?: Blob,
+): Blob {
+  return Object.defineProperties(new Blob(content ? [content] : []), {
+    size: { value: size },
+    stream: { value: () => stream },
+  });
+}
+
+/** One sending of an upload. */
+export class Sending {
+  readonly #source: Source;
+  readonly #size: number | undefined;
+  readonly #reader: ChunkReader;
+  readonly #done = deferred();
+
+  /**
+   * `onMove` is called whenever the connection takes more, and `onError` if the
+   * source fails. Progress is timed by `watchdog`.
+   */
+  constructor(
+    upload: Upload,
+    source: Source,
+    watchdog: Watchdog,
+    { onMove, onError }: { onMove(): void; onError(error: unknown): void },
+  ) {
+    this.#source = source;
+    this.#size = source instanceof Blob
+      ? source.size
+      : source instanceof Uint8Array
+      ? source.length
+      : upload.size;
+    const input = openReader(source);
+    const meter = new ProgressMeter(upload, watchdog);
+    meter.total = this.#size;
+    meter.during(() => this.#done.promise).catch(onError);
+    let closed = false;
+    const next = async () => {
+      onMove();
+      const chunk = await input.borrow(PIECE);
+      meter.written += chunk?.length ?? 0;
+      this.#checkSize(meter.written, chunk === null);
+      if (!chunk || meter.written === this.#size) this.#done.resolve();
+      return chunk;
+    };
+    this.#reader = new ChunkReader({
+      next: () =>
+        next().catch((error) => {
+          if (!closed) onError(error);
+          throw error;
+        }),
+      close(reason) {
+        closed = true;
+        return input.abort(reason);
+      },
+    });
+  }
+
+  /** Whether there is nothing to send. */
+  get isEmpty(): boolean {
+    return this.#size === 0;
+  }
+
+  /** What to give `fetch`. `native` says that it is Deno's own. */
+  body(native: boolean): BodyInit {
+    const { readable } = this.#reader;
+    const content = this.#source instanceof Blob ? this.#source : undefined;
+    // Another `fetch` might read a blob past `stream()`, and find it empty.
+    return this.#size !== undefined && (content || native)
+      ? blobOf(readable, this.#size, content)
+      : readable;
+  }
+
+  /** Reports for the last time. With a `reason`, it stops the upload too. */
+  end(reason?: unknown): void {
+    this.#done.resolve();
+    if (reason !== undefined) this.#reader.abort(reason).catch(noop);
+  }
+
+  #checkSize(sent: number, ended: boolean): void {
+    const size = this.#size ?? sent;
+    if (sent === size || (sent < size && !ended)) return;
+    throw new RangeError(
+      `Cannot send the body: it is ${sent < size ? "shorter" : "longer"} ` +
+        `than its Content-Length (${size} bytes)`,
+    );
+  }
+}
