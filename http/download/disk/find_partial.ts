@@ -1,0 +1,56 @@
+/** Which partial file belongs to a download. */
+
+import { claimName } from "../../../copy/fs/core/numbering.ts";
+import { inFolder } from "../../../copy/fs/core/paths.ts";
+import { printable } from "../../../io/core/printable.ts";
+import { noop } from "../../../io/core/scheduling.ts";
+import { type Claim, PartialFile } from "./partial_file.ts";
+import { PART_SUFFIX, readState, STATE_SUFFIX } from "./state.ts";
+
+/** The partial file for `path`, whatever it holds. */
+export async function partialAt(
+  path: string,
+  claim: Claim,
+): Promise<PartialFile> {
+  const partial = await PartialFile.open(path, claim);
+  if (partial) return partial;
+  throw new Deno.errors.Busy(
+    printable(`Cannot write ${path}: another download is writing to it`),
+  );
+}
+
+/** The partial file that an earlier run for this URL has left in `folder`. */
+export async function partialIn(
+  folder: string,
+  claim: Claim,
+): Promise<PartialFile | undefined> {
+  for await (const { name } of Deno.readDir(folder)) {
+    if (!name.endsWith(STATE_SUFFIX)) continue;
+    const path = inFolder(folder, name);
+    const state = await readState(path);
+    if (typeof state === "object" && state.urlHash === claim.urlHash) {
+      return await partialAt(path.slice(0, -STATE_SUFFIX.length), claim);
+    }
+  }
+  return undefined;
+}
+
+/** A partial file for `path` or a numbered form of it, that harms no other. */
+export function partialBeside(
+  path: string,
+  claim: Claim,
+): Promise<PartialFile> {
+  return claimName(path, async (base) => {
+    const state = await readState(base + STATE_SUFFIX);
+    if (typeof state === "object" && state.urlHash === claim.urlHash) {
+      return await partialAt(base, claim);
+    }
+    const part = await Deno.lstat(base + PART_SUFFIX).catch(noop);
+    const isFree = state === "missing"
+      ? !part || (part.isFile && part.size === 0)
+      : state === "torn" && part?.isFile;
+    const partial = isFree && await PartialFile.open(base, claim);
+    if (partial) return partial;
+    throw new Deno.errors.AlreadyExists(`${base}${PART_SUFFIX} is taken`);
+  });
+}

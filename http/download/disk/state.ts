@@ -1,0 +1,131 @@
+/** The state file beside a partial download. docs/download.md has its format. */
+
+import { noop } from "../../../io/core/scheduling.ts";
+import { MiB } from "../../../io/core/bytes.ts";
+import type { Range, Version } from "../../core/version.ts";
+
+export const PART_SUFFIX = ".part";
+export const STATE_SUFFIX = ".part.state";
+
+const FORMAT = "sluice-download";
+const TEXTS = [
+  "etag",
+  "lastModified",
+  "validator",
+  "encoding",
+  "digest",
+] as const;
+
+/** What a partial file holds. */
+export interface State {
+  /** The SHA-256 of the URL, which itself may hold a secret. */
+  urlHash: string;
+  version: Version;
+  /** The bytes that are on disk. */
+  ranges: Range[];
+  /** The SHA-256 of the ends of those ranges, which ties state to file. */
+  sampleHash: string;
+}
+
+export function formatState(state: State): string {
+  const { urlHash, version, ranges, sampleHash } = state;
+  return JSON.stringify({
+    format: FORMAT,
+    formatVersion: 1,
+    urlHash,
+    size: version.size ?? null,
+    ...Object.fromEntries(TEXTS.map((key) => [key, version[key] ?? null])),
+    ranges: ranges.map(({ start, end }) => [start, end]),
+    sampleHash,
+  }) + "\n";
+}
+
+function isCount(value: unknown): value is number {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
+}
+
+function isHeaderValue(value: unknown): boolean {
+  return typeof value === "string" && /^[\t -~\x80-\xff]+$/.test(value);
+}
+
+function parseRanges(pairs: unknown, size: number): Range[] | undefined {
+  if (!Array.isArray(pairs)) return undefined;
+  const ranges: Range[] = [];
+  for (const pair of pairs) {
+    const [start, end] = Array.isArray(pair) ? pair : [];
+    const fits = isCount(start) && isCount(end) && start < end && end <= size &&
+      start > (ranges.at(-1)?.end ?? -1);
+    if (!fits) return undefined;
+    ranges.push({ start, end });
+  }
+  return ranges;
+}
+
+/** The state in `text`, unless it is torn or not of a format that we know. */
+export function parseState(text: string): State | undefined {
+  let json;
+  try {
+    json = JSON.parse(text.trim());
+  } catch {
+    return undefined;
+  }
+  if (json?.format !== FORMAT || json.formatVersion !== 1) return undefined;
+  const { urlHash, sampleHash, size } = json;
+  const ranges = parseRanges(json.ranges, size ?? Infinity);
+  const isValid = typeof urlHash === "string" &&
+    typeof sampleHash === "string" && (size === null || isCount(size)) &&
+    TEXTS.every((key) => json[key] === null || isHeaderValue(json[key]));
+  if (!ranges || !isValid) return undefined;
+  const version = Object.fromEntries(
+    ["size", ...TEXTS].map((key) => [key, json[key] ?? undefined]),
+  ) as unknown as Version;
+  return { urlHash, version, ranges, sampleHash };
+}
+
+/** The state at `path`, or why there is none. */
+export async function readState(
+  path: string,
+): Promise<State | "missing" | "torn"> {
+  const info = await Deno.lstat(path).catch(noop);
+  if (!info) return "missing";
+  if (!info.isFile || info.size > MiB) return "torn";
+  return parseState(await Deno.readTextFile(path).catch(() => "")) ?? "torn";
+}
+
+async function writeSynced(
+  path: string,
+  bytes: Uint8Array,
+  options: Deno.OpenOptions,
+): Promise<void> {
+  const file = await Deno.open(path, { write: true, ...options });
+  try {
+    for (let done = 0; done < bytes.length;) {
+      done += await file.write(bytes.subarray(done));
+    }
+    await file.truncate(bytes.length);
+    await file.syncData();
+  } finally {
+    file.close();
+  }
+}
+
+/** Replaces the state at `path`, so that it is the old one or the new one. */
+export async function writeState(path: string, state: State): Promise<void> {
+  const bytes = new TextEncoder().encode(formatState(state));
+  const draft = `${path}.tmp`;
+  try {
+    await Deno.remove(draft).catch(noop);
+    await writeSynced(draft, bytes, { createNew: true });
+    await Deno.rename(draft, path);
+  } catch (error) {
+    await Deno.remove(draft).catch(noop);
+    if (!(await Deno.lstat(path).catch(noop))?.isFile) throw error;
+    // A full disk has no room for a draft, but the old file has its block.
+    await writeSynced(path, bytes, {});
+  }
+}
+
+export async function removeState(path: string): Promise<void> {
+  await Deno.remove(path).catch(noop);
+  await Deno.remove(`${path}.tmp`).catch(noop);
+}

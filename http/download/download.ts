@@ -1,0 +1,139 @@
+import { resolveTarget } from "../../copy/fs/target.ts";
+import { checkPath } from "../../copy/fs/core/paths.ts";
+import type { ProgressOptions } from "../../copy/transfer/progress.ts";
+import { printable } from "../../io/core/printable.ts";
+import { requireDeno } from "../../io/core/require_deno.ts";
+import { noop } from "../../io/core/scheduling.ts";
+import type { FetchingOptions } from "../client/borrow.ts";
+import { diskError } from "./disk/partial_file.ts";
+import { Job } from "./job.ts";
+import { FileDownload } from "./to_file.ts";
+import { downloadToSink } from "./to_sink.ts";
+
+/**
+ * Options for {@linkcode download}. Unless you or the client set them,
+ * `headersTimeout` and `idleTimeout` are 30 s, and there are five retries with a
+ * first delay of 500 ms.
+ */
+export interface DownloadOptions extends FetchingOptions, ProgressOptions {
+  /**
+   * A file, which is replaced, or a folder, in which the server or the URL names
+   * a new file. A device or a FIFO is written to.
+   *
+   * @default {"."}
+   */
+  path?: string | URL | undefined;
+  /**
+   * The digest that the file must have, as `"sha256:HEX"` or `"sha256-BASE64"`,
+   * with `sha256`, `sha384`, `sha512`, `sha1` or `md5`.
+   */
+  checksum?: string | undefined;
+  /**
+   * How many ranges to fetch at once, each on its own connection; 64 at most.
+   *
+   * @default {1}
+   */
+  segments?: number | undefined;
+  /**
+   * The highest speed of all segments together, in bytes a second.
+   *
+   * @default {Infinity}
+   */
+  rate?: number | undefined;
+  /**
+   * The largest file to accept. A larger one is a `LimitError`.
+   *
+   * @default {Infinity}
+   */
+  maxBytes?: number | undefined;
+  /**
+   * Whether a failure leaves what has arrived, for a later run to go on from.
+   * Data with a wrong checksum is never kept.
+   *
+   * @default {true}
+   */
+  keepPartial?: boolean | undefined;
+}
+
+/** What {@linkcode download} has done. */
+export interface DownloadResult {
+  /** Where the file is. */
+  path: string;
+  /** Its size in bytes. */
+  size: number;
+  /** How many of those an earlier run had fetched. */
+  resumed: number;
+  /** How many requests it took, redirects not counted. */
+  attempts: number;
+}
+
+/**
+ * Downloads a URL to a file, through stalls, cuts and crashes, and never joins
+ * two versions of it.
+ *
+ * The bytes go to `PATH.part`, which gets the final name only when it is whole,
+ * verified and synced. After a failure, an abort or a kill, the next call with
+ * the same URL and path goes on from there. A second download to the same path
+ * is refused with `Deno.errors.Busy` while the first runs.
+ *
+ * @example Download through a cut connection
+ * ```ts
+ * import { download } from "@sluice/io/http";
+ * import { serveFaults } from "@sluice/io/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await using server = serveFaults({
+ *   body: new Uint8Array(500_000),
+ *   faults: [{ at: 200_000, effect: "close" }],
+ * });
+ * const folder = await Deno.makeTempDir();
+ * const result = await download(server.url, { path: `${folder}/data.bin` });
+ * assertEquals([result.size, result.attempts], [500_000, 2]);
+ * await Deno.remove(folder, { recursive: true });
+ * ```
+ *
+ * @param url What to download.
+ * @param options Where to, and how.
+ * @returns The path, the size and what it took.
+ */
+export async function download(
+  url: string | URL,
+  options: DownloadOptions = {},
+): Promise<DownloadResult> {
+  requireDeno("download");
+  const given = checkPath("path", options.path ?? ".");
+  const job = new Job(url, options);
+  return await job.run(async () => {
+    const { path, kind } = await resolveTarget(given).catch((error) => {
+      throw diskError(error, given);
+    });
+    if (kind === "special") {
+      return {
+        path,
+        ...await downloadToSink(job, await openSpecial(path, job)),
+      };
+    }
+    if (kind === "missing" && /[/\\]$/.test(given)) {
+      throw new Deno.errors.NotFound(
+        printable(`Cannot write to ${given}: the folder does not exist`),
+      );
+    }
+    return await new FileDownload(job).run(path, {
+      isFolder: kind === "folder",
+      keepPartial: options.keepPartial ?? true,
+    });
+  });
+}
+
+/** Opening a FIFO waits for its reader, who may never come. */
+async function openSpecial(path: string, job: Job): Promise<Deno.FsFile> {
+  const opening = Deno.open(path, { append: true }).catch((error) => {
+    throw diskError(error, path);
+  });
+  try {
+    return await job.watchdog.wait(opening);
+  } catch (error) {
+    opening.then((file) => file.close(), noop);
+    throw error;
+  }
+}

@@ -1,0 +1,94 @@
+/** Which worker fetches which bytes. */
+
+import { KiB } from "../../io/core/bytes.ts";
+import type { Span } from "../client/healing_body.ts";
+import type { Range } from "../core/version.ts";
+import { sizeOf } from "./ranges.ts";
+
+/** Below twice this, a new request takes about as long as it would save. */
+const SMALLEST_SHARE = 256 * KiB;
+
+/** The least of its rest that a slow worker keeps, since speeds change. */
+const LEAST_KEPT = 0.1;
+
+/** The bytes that one worker is fetching. */
+export interface Segment extends Span {
+  readonly start: number;
+  readonly startedAt: number;
+}
+
+/** Bytes a millisecond, so far. */
+export function speedOf(segment: Segment, now: number): number {
+  return (segment.position - segment.start) /
+    Math.max(now - segment.startedAt, 1);
+}
+
+/** Hands out the missing bytes of a file, each to one worker at a time. */
+export class Plan {
+  readonly #free: Range[];
+  readonly #taken = new Set<Segment>();
+  #share = Infinity;
+
+  constructor(missing: Range[]) {
+    this.#free = [...missing];
+  }
+
+  /** Cuts what is left into equal shares for so many workers. */
+  divide(workers: number): void {
+    const rests = Array.from(
+      this.#taken,
+      ({ position, end }) => ({ start: position, end }),
+    );
+    const left = sizeOf([...this.#free, ...rests]);
+    this.#share = Math.max(Math.ceil(left / workers), SMALLEST_SHARE);
+    for (const segment of this.#taken) this.#trim(segment, this.#share);
+  }
+
+  /**
+   * The next segment for a worker whose last one ran at `speed`. When nothing is
+   * free, it is cut from the worker that would finish last, so that both should
+   * finish together.
+   */
+  claim(now: number, speed?: number): Segment | undefined {
+    if (this.#free.length === 0 && speed !== undefined) this.#split(now, speed);
+    const range = this.#free.shift();
+    if (!range) return undefined;
+    const { start, end } = range;
+    const segment = { start, position: start, end, startedAt: now };
+    this.#trim(segment, this.#share);
+    this.#taken.add(segment);
+    return segment;
+  }
+
+  /** Takes a segment back, with whatever its worker has not fetched. */
+  release(segment: Segment): void {
+    const { position: start, end } = segment;
+    this.#taken.delete(segment);
+    if (start < end) this.#free.unshift({ start, end });
+  }
+
+  /** Frees all but `keep` bytes of a segment's rest, unless that is too few. */
+  #trim(segment: Segment, keep: number): void {
+    const start = segment.position + keep;
+    if (!(segment.end - start >= SMALLEST_SHARE)) return;
+    this.#free.unshift({ start, end: segment.end });
+    segment.end = start;
+  }
+
+  #split(now: number, speed: number): void {
+    let slowest: Segment | undefined;
+    let longest = 0;
+    for (const segment of this.#taken) {
+      const rest = segment.end - segment.position;
+      const time = rest / speedOf(segment, now);
+      if (rest < 2 * SMALLEST_SHARE || time <= longest) continue;
+      slowest = segment;
+      longest = time;
+    }
+    if (!slowest) return;
+    const its = speedOf(slowest, now);
+    const kept = Math.min(Math.max(its / (its + speed) || 0, LEAST_KEPT), 0.5);
+    const rest = slowest.end - slowest.position;
+    this.#trim(slowest, Math.floor(rest * kept));
+  }
+}

@@ -1,0 +1,51 @@
+import { createHash, type Hash } from "node:crypto";
+import { ChecksumError } from "../../io/errors.ts";
+import { cannotFetch } from "../core/failures.ts";
+import type { Checksum } from "./checksum.ts";
+
+/** Hashes a file in order, although its bytes may arrive in any. */
+export class Verifier {
+  /** Everything before this has been hashed. */
+  offset = 0;
+  readonly #checksums: Checksum[];
+  readonly #hashes = new Map<string, Hash>();
+
+  constructor(checksums: Checksum[]) {
+    this.#checksums = checksums;
+    for (const { algorithm } of checksums) {
+      this.#hashes.set(algorithm, createHash(algorithm));
+    }
+  }
+
+  /** Whether there is anything to verify. */
+  get isNeeded(): boolean {
+    return this.#checksums.length > 0;
+  }
+
+  /** Hashes what `chunk`, which belongs at `at`, has at and after `offset`. */
+  feed(at: number, chunk: Uint8Array): void {
+    if (at > this.offset) return;
+    const fresh = chunk.subarray(this.offset - at);
+    for (const hash of this.#hashes.values()) hash.update(fresh);
+    this.offset += fresh.length;
+  }
+
+  /** Throws a `ChecksumError` unless all digests are as expected. */
+  verify(url: URL): void {
+    const digests = new Map(
+      Array.from(this.#hashes, ([name, hash]) => [name, hash.digest("hex")]),
+    );
+    for (const { algorithm, hex: expected, source } of this.#checksums) {
+      const actual = digests.get(algorithm)!;
+      if (actual === expected) continue;
+      const who = source === "checksum" ? "the checksum" : "its Repr-Digest";
+      throw new ChecksumError(
+        cannotFetch(
+          url,
+          `the ${algorithm} of what arrived is ${actual}, but ${who} says ${expected}`,
+        ),
+        { algorithm, expected, actual },
+      );
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import { borrow, type FetchingOptions } from "../client/borrow.ts";
+import { Call } from "../client/call.ts";
+import { parseHeaders, prepare } from "../client/request.ts";
+import { open } from "../client/open.ts";
+import { headersAsRead } from "../client/response.ts";
+import { isTimeout } from "../core/failures.ts";
+import { checkHttp, parseUrl } from "../core/url.ts";
+import { plainAnswer } from "./answers.ts";
+
+/** Options for {@linkcode relay}. Its `headers` replace those of the caller. */
+export interface RelayOptions extends FetchingOptions {
+  /** Is told why the answer is a 502 or a 504, which itself does not say. */
+  onError?: ((error: unknown) => void) | undefined;
+}
+
+/** RFC 9110, 7.6.1: these concern one connection, not the message. */
+const HOP_BY_HOP =
+  /^(connection|keep-alive|proxy-(authenticate|authorization|connection)|te|trailer|transfer-encoding|upgrade)$/;
+
+function endToEnd(headers: Headers): Headers {
+  const named = headers.get("connection")?.toLowerCase().split(/\s*,\s*/) ?? [];
+  return new Headers(
+    [...headers].filter(([name]) =>
+      !HOP_BY_HOP.test(name) && !named.includes(name)
+    ),
+  );
+}
+
+/** Only the path and the query are set, so the host stays what it is. */
+function targetOf(upstream: URL, { pathname, search }: URL): URL {
+  const target = new URL(upstream);
+  target.pathname = upstream.pathname.replace(/\/$/, "") + pathname;
+  target.search = [search, upstream.search].filter(Boolean)
+    .map((query) => query.slice(1)).join("&");
+  return target;
+}
+
+function headersFor(request: Request, own: Headers): Headers {
+  const headers = endToEnd(request.headers);
+  const { host, protocol } = new URL(request.url);
+  headers.delete("host");
+  headers.delete("expect");
+  // An unencoded body has a true length, can be resumed, and can be filtered.
+  headers.set("accept-encoding", "identity");
+  headers.set("x-forwarded-host", host);
+  headers.set("x-forwarded-proto", protocol.slice(0, -1));
+  for (const [name, value] of own) headers.set(name, value);
+  return headers;
+}
+
+/**
+ * Passes a request on to another server, and its answer back, both as streams.
+ *
+ * The request's path and query are added to those of `upstream`; nothing in it
+ * can change the host. Hop-by-hop headers are removed, and redirects are passed
+ * back. A timeout is answered with 504 and any other failure with 502. When the
+ * caller leaves, the upstream request is cancelled. Pass a `client`, so that
+ * requests share connections.
+ *
+ * @example Relay to a server that drops its first connection
+ * ```ts
+ * import { createClient, relay } from "@sluice/io/http";
+ * import { serveFaults } from "@sluice/io/testing";
+ * import { assertEquals } from "@std/assert";
+ *
+ * await using upstream = serveFaults({
+ *   handler: ({ url }) => new Response(new URL(url).pathname),
+ *   faults: [{ effect: "reset" }],
+ * });
+ * using client = createClient();
+ * const request = new Request("https://example.com/users");
+ * const response = await relay(request, `${upstream.url}v1`, { client });
+ * assertEquals(await response.text(), "/v1/users");
+ * ```
+ *
+ * @param request What the handler got.
+ * @param upstream The URL to put in front of its path.
+ * @param options The client, further headers and limits.
+ * @returns The answer for the handler to return. Its headers can be changed.
+ */
+export async function relay(
+  request: Request,
+  upstream: string | URL,
+  options: RelayOptions = {},
+): Promise<Response> {
+  const base = parseUrl(upstream);
+  checkHttp(base);
+  const headers = headersFor(request, parseHeaders(options.headers));
+  const { method } = request;
+  if (/^(CONNECT|TRACE|TRACK)$/i.test(method)) {
+    return plainAnswer(405, "Method Not Allowed");
+  }
+  const hasBody = method !== "GET" && method !== "HEAD" && !!request.body;
+  if (!hasBody) headers.delete("content-length");
+  const { transport, settings, release } = borrow(options);
+  const signal = options.signal
+    ? AbortSignal.any([request.signal, options.signal])
+    : request.signal;
+  let call;
+  try {
+    const prepared = prepare(targetOf(base, new URL(request.url)), {
+      method,
+      headers,
+      signal,
+      redirect: "manual",
+      body: hasBody ? request.body : null,
+    });
+    call = new Call(transport, settings, prepared);
+    const { incoming, body } = await open(call);
+    const { status } = incoming.response;
+    return new Response(body, {
+      status,
+      headers: endToEnd(headersAsRead(incoming)),
+    });
+  } catch (error) {
+    if (!call) throw error;
+    call.fail(error);
+    if (!request.signal.aborted) options.onError?.(error);
+    return isTimeout(error)
+      ? plainAnswer(504, "Gateway Timeout")
+      : plainAnswer(502, "Bad Gateway");
+  } finally {
+    release();
+  }
+}

@@ -1,0 +1,61 @@
+import { withDeadline } from "../../copy/timeouts/with_deadline.ts";
+import { checkFunction, checkPositive } from "../../io/core/check.ts";
+import { attempt } from "../../io/core/scheduling.ts";
+import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
+
+/** Options for {@linkcode withHandlerTimeout}. */
+export interface HandlerTimeoutOptions {
+  /** Makes the answer for a request that took too long. By default it is a 503. */
+  onTimeout?: Handler<[]> | undefined;
+}
+
+/**
+ * Gives a handler so many milliseconds to return its response. Then the caller
+ * gets a 503 at once, and the signal of the handler's request aborts. The time
+ * that a streamed response takes is not limited.
+ *
+ * The handler gets a copy of the request, which cannot be upgraded to a
+ * WebSocket.
+ *
+ * @example Answer for a stuck handler
+ * ```ts
+ * import { withHandlerTimeout } from "@sluice/io/http";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const handler = withHandlerTimeout(() => new Promise<Response>(() => {}), 10);
+ * const response = await handler(new Request("https://example.com/"));
+ * assertEquals(response.status, 503);
+ * ```
+ *
+ * @typeParam Rest What the handler takes after the request.
+ * @param handler The handler to limit.
+ * @param timeout The limit, in milliseconds.
+ * @param options Another answer for a timeout.
+ * @returns A handler for `Deno.serve`.
+ */
+export function withHandlerTimeout<Rest extends unknown[]>(
+  handler: Handler<Rest>,
+  timeout: number,
+  options: HandlerTimeoutOptions = {},
+): (request: Request, ...rest: Rest) => Promise<Response> {
+  const { onTimeout = () => plainAnswer(503, "Service Unavailable") } = options;
+  checkFunction("handler", handler);
+  checkPositive("timeout", timeout);
+  checkFunction("onTimeout", onTimeout);
+  return async (request, ...rest) => {
+    let deadline: AbortSignal | undefined;
+    let answer: Promise<Response> | undefined;
+    try {
+      return await withDeadline((timedOut) => {
+        deadline = timedOut;
+        const signal = AbortSignal.any([request.signal, timedOut]);
+        const copy = new Request(request, { signal });
+        return answer = attempt(() => handler(copy, ...rest));
+      }, timeout);
+    } catch (error) {
+      if (!deadline?.aborted) throw error;
+      dropWhenReady(answer!);
+      return await onTimeout(request);
+    }
+  };
+}
