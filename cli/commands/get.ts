@@ -1,0 +1,56 @@
+import { createClient } from "../../http/client/create_client.ts";
+import { download, type DownloadResult } from "../../http/download/download.ts";
+import { Job } from "../../http/download/job.ts";
+import { downloadToSink } from "../../http/download/to_sink.ts";
+import type { Command } from "../command.ts";
+import { Status } from "../status.ts";
+import { formatDuration, formatSize } from "../units.ts";
+import { HELP, parseGet } from "./get_flags.ts";
+
+async function readCertificates(path: string): Promise<string> {
+  const bytes = await Deno.readFile(path).catch((error) => {
+    const why = error.message.replace(/ \(os error.*/s, "");
+    throw new Error(`Cannot read --cacert ${path}: ${why}`);
+  });
+  // PEM is ASCII, so a byte-order mark and the zeros of UTF-16 can simply go.
+  const pem = new TextDecoder()
+    .decode(bytes.filter((byte) => byte > 0 && byte < 0x80));
+  if (pem.includes("-----BEGIN CERTIFICATE-----")) return pem;
+  throw new Error(`Cannot use --cacert ${path}: it holds no PEM certificate`);
+}
+
+function summary({ path, size, resumed }: DownloadResult, ms: number): string {
+  const earlier = resumed ? `, ${formatSize(resumed)} from an earlier run` : "";
+  const what = path === "-" ? "Wrote" : `Saved ${path}:`;
+  return `${what} ${formatSize(size)} in ${formatDuration(ms)}${earlier}`;
+}
+
+/** `sluice get` */
+export const command: Command = {
+  usage: "URL [OPTIONS]",
+  summary: "Download a file through stalls, cuts and crashes",
+  help: HELP,
+  async run(args, signal) {
+    const { url, options: given, caFile, quiet, json } = parseGet(args);
+    const caCerts = caFile === undefined
+      ? []
+      : [await readCertificates(caFile)];
+    const client = createClient({ connection: { caCerts } });
+    const status = quiet ? undefined : new Status();
+    const options = { ...given, ...status?.options, client, signal };
+    const start = performance.now();
+    let result;
+    try {
+      if (options.path === "-") {
+        const job = new Job(url, options);
+        const written = await job.run(() => downloadToSink(job, Deno.stdout));
+        result = { path: "-", ...written };
+      } else result = await download(url, options);
+    } finally {
+      status?.clear();
+      client.close();
+    }
+    status?.say(summary(result, performance.now() - start));
+    if (json) console.log(JSON.stringify(result));
+  },
+};
