@@ -1,0 +1,143 @@
+/** Whole-input references, and the generators and sources that tests share. */
+
+import * as fc from "fast-check";
+import { awkwardSources } from "../testing/mod.ts";
+import type { Source } from "../io/types.ts";
+import { useEngine } from "./engine/engine.ts";
+import { plainEngine } from "./engine/plain_engine.ts";
+import { compileWasmEngine } from "./engine/wasm_engine.ts";
+
+export const utf8 = (text: string) => new TextEncoder().encode(text);
+export const textOf = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+
+export const ENGINES = { wasm: compileWasmEngine()!, plain: plainEngine };
+
+/** Registers `run` as a test once for each engine. */
+export function testEngines(name: string, run: () => unknown): void {
+  for (const [kind, engine] of Object.entries(ENGINES)) {
+    Deno.test(`${name} (${kind})`, async () => {
+      if (!engine) throw new Error("The Wasm engine does not compile");
+      useEngine(engine);
+      try {
+        await run();
+      } finally {
+        useEngine(undefined);
+      }
+    });
+  }
+}
+
+export interface Match {
+  start: number;
+  end: number;
+  needle: number;
+}
+
+/** Tries every needle at every position. The text is ASCII, so offsets agree. */
+export function matchesOf(text: string, needles: readonly string[]): Match[] {
+  const matches: Match[] = [];
+  for (let start = 0; start < text.length;) {
+    let best: Match | undefined;
+    for (const [needle, candidate] of needles.entries()) {
+      const end = start + candidate.length;
+      if (end > (best?.end ?? 0) && text.startsWith(candidate, start)) {
+        best = { start, end, needle };
+      }
+    }
+    if (best) matches.push(best);
+    start = best?.end ?? start + 1;
+  }
+  return matches;
+}
+
+/** The records of `text`, by the rules of `split`. */
+export function recordsOf(text: string, needle: string): string[] {
+  const records = text.split(needle);
+  if (records.at(-1) === "") records.pop();
+  return records;
+}
+
+/** With so few letters, needles overlap themselves and each other. */
+const word = (minLength: number, maxLength: number) =>
+  fc.string({
+    unit: fc.constantFrom("a", "a", "b", "Q"),
+    minLength,
+    maxLength,
+  });
+
+const needle = fc.oneof(
+  word(1, 3),
+  word(1, 9),
+  fc.tuple(word(1, 3), fc.integer({ min: 2, max: 9 }), word(0, 2))
+    .map(([period, times, tail]) => period.repeat(times) + tail),
+);
+
+/** Up to `most` needles, and a text made of them, their starts and filler. */
+export function searches(most: number) {
+  return fc.array(needle, { minLength: 1, maxLength: most }).chain(
+    (needles) => {
+      const some = fc.constantFrom(...needles);
+      const piece = fc.oneof(
+        some,
+        fc.tuple(some, fc.nat(12)).map(([it, cut]) => it.slice(0, cut)),
+        word(0, 6),
+        fc.nat(60).map((length) => ".".repeat(length)),
+      );
+      return fc.record({
+        needles: fc.constant(needles),
+        text: fc.array(piece, { maxLength: 24, size: "max" })
+          .map((pieces) => pieces.join("")),
+      });
+    },
+  );
+}
+
+/** Checks each of `runs` seeded cases under every awkward source. */
+export async function forAllSources<T extends { text: string | Uint8Array }>(
+  cases: fc.Arbitrary<T>,
+  runs: number,
+  check: (source: Source, input: T, name: string) => Promise<void>,
+): Promise<void> {
+  await fc.assert(
+    fc.asyncProperty(cases, fc.nat(), async (input, seed) => {
+      for (const { source, name } of awkwardSources(input.text, { seed })) {
+        await check(source, input, name);
+      }
+    }),
+    { seed: 5, numRuns: runs, endOnFailure: true },
+  );
+}
+
+/** `bytes` in chunks of `size`. */
+export function* chunksOf(bytes: Uint8Array, size: number) {
+  for (let at = 0; at < bytes.length; at += size) {
+    yield bytes.subarray(at, at + size);
+  }
+}
+
+/** A stream that stays silent until the test sends or ends it. */
+export function manualSource() {
+  let controller!: ReadableStreamDefaultController<Uint8Array>;
+  const source = {
+    cancelled: false,
+    stream: new ReadableStream<Uint8Array>({
+      start: (given) => void (controller = given),
+      cancel: () => void (source.cancelled = true),
+    }),
+    send: (text: string) => controller.enqueue(utf8(text)),
+    end: () => controller.close(),
+    fail: (reason: unknown) => controller.error(reason),
+  };
+  return source;
+}
+
+/** What `items` yields, and what it then fails with, if anything. */
+export async function outcomeOf<T>(items: AsyncIterable<T>) {
+  const got: T[] = [];
+  try {
+    for await (const item of items) got.push(item);
+  } catch (error) {
+    return { got, error: error as Error };
+  }
+  return { got, error: undefined };
+}

@@ -1,0 +1,121 @@
+import { describe } from "../../io/core/check.ts";
+import { derive } from "../../io/core/open.ts";
+import type { Chunk } from "../../io/core/supply.ts";
+import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
+import { bytesOf, needleOf } from "../core/arguments.ts";
+import { feed } from "../core/feed.ts";
+import { Scanner } from "../engine/scanner.ts";
+import type { Needle } from "../types.ts";
+import { Rewriter } from "./rewriter.ts";
+
+/**
+ * Needles with their replacements: an object, a `Map` or an array of pairs. Of
+ * equal needles the first counts.
+ */
+export type ReplacementTable =
+  | Readonly<Record<string, string | Uint8Array>>
+  | Iterable<readonly [Needle, string | Uint8Array]>;
+
+/**
+ * Replaces each match of a needle, leftmost first and not overlapping. The
+ * replacement is literal, and is not searched again.
+ *
+ * Only bytes that could still become a match are held back. If the source fails,
+ * they are never delivered.
+ *
+ * @example Mask a secret that two chunks share
+ * ```ts
+ * import { replace } from "@sluice/io/boundary";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const masked = replace(new Blob(["key=hun", "ter2;"]), "hunter2", "***");
+ * assertEquals(await new Response(masked.readable).text(), "key=***;");
+ * ```
+ *
+ * @param source What to read from.
+ * @param needle What to look for.
+ * @param replacement What to put in its place. It may be empty.
+ * @param options A signal.
+ * @returns A reader that closes `source` when it is closed.
+ */
+export function replace(
+  source: Source,
+  needle: Needle,
+  replacement: string | Uint8Array,
+  options?: SignalOptions,
+): ByteReader;
+/**
+ * Replaces the matches of several needles in one pass. The leftmost match wins,
+ * and of those that start at the same byte the longest.
+ *
+ * @example Swap two words
+ * ```ts
+ * import { replace } from "@sluice/io/boundary";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const table = { cat: "dog", dog: "cat", dogma: "rule" };
+ * const swapped = replace(new Response("cat dog dogma"), table);
+ * assertEquals(await new Response(swapped.readable).text(), "dog cat rule");
+ * ```
+ *
+ * @param source What to read from.
+ * @param table The needles and their replacements. An empty one changes nothing.
+ * @param options A signal.
+ * @returns A reader that closes `source` when it is closed.
+ */
+export function replace(
+  source: Source,
+  table: ReplacementTable,
+  options?: SignalOptions,
+): ByteReader;
+export function replace(
+  source: Source,
+  what: Needle | ReplacementTable,
+  third?: string | Uint8Array | SignalOptions,
+  fourth?: SignalOptions,
+): ByteReader {
+  const isTable = typeof what === "object" && what !== null && !isNeedle(what);
+  if (isTable && isNeedle(third)) {
+    throw new TypeError(
+      `The needle must be a string or a Uint8Array, not ${describe(what)}: ` +
+        "a table takes no replacement after it",
+    );
+  }
+  const pairs = isTable ? pairsOf(what) : [[what, third]];
+  const { signal } = (isTable ? third as SignalOptions : fourth) ?? {};
+  const rewriter = new Rewriter(
+    new Scanner(pairs.map(([needle]) => needleOf(needle))),
+    pairs.map(([, replacement]) => bytesOf("The replacement", replacement)),
+  );
+  return derive(source, { signal }, (input) => {
+    let output: Chunk = null;
+    const use = (chunk: Chunk) => (output = rewriter.start(chunk)) !== null;
+    return {
+      next: () => rewriter.next() ?? feed(input, use).then(() => output),
+    };
+  });
+}
+
+function isNeedle(value: unknown): value is Needle {
+  return typeof value === "string" || value instanceof Uint8Array;
+}
+
+function pairsOf(table: ReplacementTable): unknown[][] {
+  if (Symbol.iterator in table) {
+    return Array.from(table as Iterable<unknown>, (pair) => {
+      if (Array.isArray(pair) && pair.length === 2) return pair;
+      throw new TypeError(
+        "An entry of the table must be a pair of a needle and its " +
+          `replacement, not ${describe(pair)}`,
+      );
+    });
+  }
+  // A RegExp or a promise has no entries, and would quietly mask nothing.
+  if (Object.prototype.toString.call(table) === "[object Object]") {
+    return Object.entries(table);
+  }
+  throw new TypeError(
+    "The table must be an object, a Map or an array of pairs, " +
+      `not ${describe(table)}`,
+  );
+}

@@ -1,0 +1,90 @@
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { openReader } from "../../io/core/open.ts";
+import { breathe } from "../../io/core/scheduling.ts";
+import type { Chunk } from "../../io/core/supply.ts";
+import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
+import { needleOf } from "../core/arguments.ts";
+import { Batches } from "../core/batches.ts";
+import { Pieces } from "../core/pieces.ts";
+import { Scanner } from "../engine/scanner.ts";
+import type { Needle } from "../types.ts";
+
+/**
+ * Splits a source into the parts between delimiters, each a reader, so that a
+ * part of any size passes in constant memory. The parts are those that
+ * {@linkcode split} gives.
+ *
+ * Asking for the next part closes the present one and skips what is left of it.
+ * Closing a part leaves the source open.
+ *
+ * @example Read one part and skip the others
+ * ```ts
+ * import { splitParts } from "@sluice/io/boundary";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const body = new Response("preamble\n--cut\nthe file\n--cut\nepilogue");
+ * const texts = [];
+ * let index = 0;
+ * for await (const part of splitParts(body, "\n--cut\n")) {
+ *   if (index++ === 1) texts.push(await new Response(part.readable).text());
+ * }
+ * assertEquals(texts, ["the file"]);
+ * ```
+ *
+ * @param source What to read from. It is closed however the loop ends.
+ * @param needle The delimiter.
+ * @param options A signal, which ends the reads of a part too.
+ * @returns The parts.
+ */
+export function splitParts(
+  source: Source,
+  needle: Needle,
+  options: SignalOptions = {},
+): AsyncIterable<ByteReader> {
+  const { signal } = options;
+  const scanner = new Scanner([needleOf(needle)]);
+  const input = openReader(source, { signal });
+  const pieces = new Pieces(input, scanner);
+  let part: Part | undefined;
+  let closed = false;
+  return new Batches<ByteReader>({
+    async fill(batch) {
+      part?.release();
+      // A part stops in front of its delimiter, read or not.
+      let passed = !part;
+      while (!passed && (pieces.ready || await pieces.load())) {
+        passed = pieces.atMatch;
+        pieces.skip();
+      }
+      await breathe();
+      if (!await pieces.load() || closed) return false;
+      batch.push(part = partOf(pieces, signal));
+      return true;
+    },
+    close(reason) {
+      closed = true;
+      part?.release();
+      return input.abort(reason);
+    },
+  }, signal);
+}
+
+/** A reader with nothing of its own to close, so that closing never waits. */
+class Part extends ChunkReader {
+  override close(): Promise<void> {
+    return Promise.resolve(this.release());
+  }
+}
+
+function partOf(pieces: Pieces, signal: AbortSignal | undefined): Part {
+  let open = true;
+  // A read that outlives its part must not take bytes from a later one.
+  const take = (): Chunk =>
+    open && pieces.ready && !pieces.atMatch ? pieces.take() : null;
+  const release = () => void (open = false);
+  return new Part({
+    next: () => pieces.ready ? take() : pieces.load().then(take),
+    release,
+    close: release,
+  }, signal && { signal });
+}
