@@ -52,7 +52,6 @@ export class ProgressMeter {
   constructor(options: ProgressOptions, watchdog: Watchdog) {
     this.#options = options;
     this.#watchdog = watchdog;
-    this.#alarm.hold(false);
     this.resume();
   }
 
