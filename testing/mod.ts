@@ -1,6 +1,6 @@
 /**
- * Tools for testing code that reads, writes or fetches: readers and writers
- * that are as awkward as the contracts allow.
+ * Tools for testing code that reads, writes or fetches: a server that fails on
+ * cue, and readers and writers that are as awkward as the contracts allow.
  *
  * ```ts
  * import { readAll } from "@sluice/io/copy";
@@ -20,4 +20,8 @@ export * from "./awkward/awkward_sources.ts";
 export * from "./awkward/awkward_writer.ts";
 export * from "./awkward/every_cut.ts";
 export type { AwkwardOptions } from "./awkward/habits.ts";
+export type * from "./faults/fault.ts";
+export type * from "./records.ts";
+export * from "./serve_faults.ts";
+export type * from "./types.ts";
 export type { Reader, Source, Writer } from "../io/types.ts";

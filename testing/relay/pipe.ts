@@ -1,0 +1,158 @@
+import type { Socket } from "node:net";
+import { setImmediate } from "node:timers";
+import { Alarm } from "../../io/core/alarm.ts";
+import { KiB, MiB } from "../../io/core/bytes.ts";
+
+/** How a pipe slows what goes through it. */
+export interface Shape {
+  latency: number;
+  rate: number;
+  slice: number;
+}
+
+export const UNSHAPED: Shape = { latency: 0, rate: Infinity, slice: Infinity };
+
+interface Packet {
+  bytes: Uint8Array;
+  arrived: number;
+  sent: (() => void) | undefined;
+}
+
+/** How many milliseconds' worth of bytes a throttled pipe writes at a time. */
+const STEP = 20;
+
+/**
+ * One direction of a connection: a bounded queue between two sockets that can
+ * be held, delayed, throttled and sliced.
+ */
+export class Pipe {
+  readonly #alarm = new Alarm(() => this.#pump());
+  #queue: Packet[] = [];
+  #queued = 0;
+  #from: Socket | undefined;
+  #to: Socket | undefined;
+  #shape = UNSHAPED;
+  #held = false;
+  #dropped = false;
+  #pumping = false;
+  #resting = false;
+  #unflushed = 0;
+  #onFlushed: (() => void)[] = [];
+  /** The time up to which the throttle has been paid for. */
+  #paid = 0;
+  /** The bytes handed to the socket so far. */
+  written = 0;
+
+  /** Sets the socket to pause while the queue is full. */
+  readFrom(socket: Socket): void {
+    this.#from = socket;
+  }
+
+  /** Sets the socket to write to. Until then, bytes wait. */
+  writeTo(socket: Socket): void {
+    this.#to = socket;
+    this.#pump();
+  }
+
+  configure(held: boolean, shape: Shape): void {
+    if (this.#held || shape.rate !== this.#shape.rate) {
+      this.#paid = performance.now();
+    }
+    this.#held = held;
+    this.#shape = shape;
+    this.#pump();
+  }
+
+  /**
+   * Queues bytes. `sent` is called when the last of them has been handed to the
+   * socket and before any later byte is, so it can stop the pipe right there.
+   */
+  readonly push = (bytes: Uint8Array, sent?: () => void): void => {
+    if (this.#dropped) return;
+    const arrived = performance.now();
+    if (this.#queue.length === 0) this.#paid = arrived;
+    this.#queue.push({ bytes, arrived, sent });
+    this.#queued += bytes.length;
+    this.#pump();
+  };
+
+  /** Calls `done` when all that is queued now has reached the kernel. */
+  drain(done: () => void): void {
+    this.push(new Uint8Array(), () => this.flush(done));
+  }
+
+  /** Calls `done` when all that the socket was handed has reached the kernel. */
+  flush(done: () => void): void {
+    if (this.#unflushed === 0) done();
+    else this.#onFlushed.push(done);
+  }
+
+  /** Writes nothing ever again, so that the sender is soon held up too. */
+  stop(): void {
+    this.#to = undefined;
+  }
+
+  /** Throws away what is queued and all that comes later. */
+  drop(): void {
+    this.#dropped = true;
+    this.#queue = [];
+    this.#queued = 0;
+    this.#alarm.clear();
+    this.#from?.resume();
+  }
+
+  #pump(): void {
+    if (this.#pumping || this.#dropped) return;
+    this.#pumping = true;
+    while (this.#step());
+    this.#pumping = false;
+    // Reading on a little while held is what lets a FIN be seen. A delay needs
+    // room for all that is in flight.
+    const room = this.#shape.latency > 0 && !this.#held ? 4 * MiB : 64 * KiB;
+    if (this.#queued > room) this.#from?.pause();
+    else if (this.#from?.isPaused()) this.#from.resume();
+  }
+
+  /** Writes one piece if it may, and tells whether it did. */
+  #step(): boolean {
+    const packet = this.#queue[0];
+    if (!packet || !this.#to || this.#held || this.#resting) return false;
+    if (this.#unflushed > 256 * KiB) return false;
+    const { latency, rate, slice } = this.#shape;
+    const step = Math.ceil(rate * STEP / 1000);
+    const size = Math.min(packet.bytes.length, slice, step);
+    if (latency > 0 || rate < Infinity) {
+      const now = performance.now();
+      const paid = this.#paid + size * 1000 / rate;
+      const due = Math.max(paid, packet.arrived + latency);
+      if (due > now) {
+        this.#alarm.ringBy(due);
+        return false;
+      }
+      this.#paid = Math.max(paid, now - 5 * STEP);
+    }
+    if (size > 0) this.#write(this.#to, packet.bytes.subarray(0, size));
+    packet.bytes = packet.bytes.subarray(size);
+    if (packet.bytes.length === 0) this.#queue.shift()!.sent?.();
+    return true;
+  }
+
+  #write(socket: Socket, piece: Uint8Array): void {
+    const sliced = this.#resting = this.#shape.slice < Infinity;
+    this.#queued -= piece.length;
+    this.#unflushed += piece.length;
+    this.written += piece.length;
+    socket.write(piece, () => {
+      this.#unflushed -= piece.length;
+      if (this.#unflushed === 0) {
+        for (const done of this.#onFlushed.splice(0)) done();
+      }
+      if (!sliced || this.#dropped) return this.#pump();
+      // A turn of the event loop lets a reader in this process see each slice.
+      setImmediate(() => {
+        this.#resting = false;
+        this.#pump();
+      });
+    });
+  }
+}

@@ -1,0 +1,138 @@
+import { createServer, isIP, type Server, type Socket } from "node:net";
+import { Alarm } from "../../io/core/alarm.ts";
+import { noop } from "../../io/core/scheduling.ts";
+import type { PortEffect } from "../faults/check_fault.ts";
+
+/** `listen()` binds a tick later; this is the call that it then makes. */
+interface Bindable {
+  _listen2(host: string, port: number, family: number, backlog: number): void;
+}
+
+const BACKLOG = 4096;
+
+/** Linux queues one connection more than the backlog; one more is to spare. */
+const PLUGS = 3;
+
+/** How soon to try again for a port that another socket holds for a moment. */
+const RETRY_DELAY = 10;
+
+/**
+ * The listening port. It listens through `node:net`, whose sockets can send an
+ * RST, and it can stop listening or leave connects unanswered for a while.
+ */
+export class Port {
+  readonly hostname: string;
+  readonly number: number = 0;
+  readonly #accept: (socket: Socket) => void;
+  readonly #reopened: () => void;
+  readonly #alarm = new Alarm(() => this.#settle());
+  readonly #pending = new Set<Promise<unknown>>();
+  #wanted: "open" | PortEffect["effect"] = "open";
+  #actual: "open" | PortEffect["effect"] = "open";
+  #until = Infinity;
+  #release: () => void = noop;
+  #closed = false;
+
+  /** Throws what `Deno.listen` would. `reopened` is told when a fault ends. */
+  constructor(
+    address: { hostname: string; port: number },
+    accept: (socket: Socket) => void,
+    reopened: () => void,
+  ) {
+    this.#accept = accept;
+    this.#reopened = reopened;
+    this.hostname = address.hostname;
+    if (!isIP(this.hostname)) {
+      const probe = Deno.listen({ hostname: this.hostname, port: 0 });
+      this.hostname = probe.addr.hostname;
+      probe.close();
+    }
+    this.number = this.#listen(address.port);
+  }
+
+  get open(): boolean {
+    return this.#wanted === "open";
+  }
+
+  shut({ effect, ms = Infinity }: PortEffect): void {
+    this.#wanted = effect;
+    this.#until = performance.now() + ms;
+    this.#settle();
+  }
+
+  heal(): void {
+    this.#until = 0;
+    this.#settle();
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#alarm.clear();
+    this.#release();
+    await Promise.all(this.#pending);
+  }
+
+  #settle(): void {
+    if (this.#closed) return;
+    if (!this.open && performance.now() >= this.#until) {
+      this.#wanted = "open";
+      // The script may shut it again, which must not leave a gap.
+      this.#reopened();
+    }
+    this.#alarm.clear();
+    if (!this.open) this.#alarm.ringBy(this.#until);
+    if (this.#actual === this.#wanted) return;
+    this.#release();
+    this.#release = noop;
+    this.#actual = "refuse";
+    try {
+      if (this.#wanted === "open") this.#listen(this.number);
+      if (this.#wanted === "stall-connect") this.#plug();
+      this.#actual = this.#wanted;
+    } catch {
+      // A process that is being spawned holds a copy of the old socket.
+      this.#alarm.ringBy(performance.now() + RETRY_DELAY);
+    }
+  }
+
+  #listen(port: number): number {
+    const { hostname } = this;
+    const options = {
+      allowHalfOpen: true,
+      pauseOnConnect: true,
+      noDelay: true,
+    };
+    const server = createServer(options, this.#accept) as Server & Bindable;
+    server.on("error", noop)._listen2(hostname, port, isIP(hostname), BACKLOG);
+    const address = server.address();
+    if (typeof address !== "object" || !address) {
+      // Node's error comes too late to be thrown; this gets Deno's.
+      Deno.listen({ hostname, port }).close();
+      throw new Error(`Cannot listen on port ${port} of ${hostname}`);
+    }
+    this.#release = () => void server.close();
+    return address.port;
+  }
+
+  /** Fills the queue of a listener that never accepts, so SYNs are dropped. */
+  #plug(): void {
+    const address = { hostname: this.hostname, port: this.number };
+    const listener = Deno.listen({ ...address, tcpBacklog: 1 });
+    const controller = new AbortController();
+    const { signal } = controller;
+    const plugs = Array.from(
+      { length: PLUGS },
+      () => Deno.connect({ ...address, signal }),
+    );
+    const settled = Promise.allSettled(plugs);
+    this.#release = () => {
+      controller.abort();
+      listener.close();
+      const closed = settled.then((results) => {
+        for (const each of results) if ("value" in each) each.value.close();
+        this.#pending.delete(closed);
+      });
+      this.#pending.add(closed);
+    };
+  }
+}

@@ -1,0 +1,23 @@
+import type { Exchange } from "./exchange.ts";
+import type { Pipe } from "./pipe.ts";
+
+/** The two directions of a connection: `up` is from the client. */
+export interface Pipes {
+  up: Pick<Pipe, "push">;
+  down: Pick<Pipe, "push">;
+}
+
+/**
+ * Follows a protocol's framing just far enough to tell each exchange how much
+ * of its response has gone out. It passes all bytes on to the pipes.
+ */
+export interface Tap {
+  fromClient(chunk: Uint8Array): void;
+  fromOrigin(chunk: Uint8Array): void;
+  /** Starts to follow a request that the origin has received. */
+  follow?(exchange: Exchange, method: string, stream: number): void;
+  /** Told when an exchange may have stopped, or may go on. */
+  refresh?(): void;
+  /** Told when the origin's FIN is the next thing to go out. */
+  originEnded?(): void;
+}

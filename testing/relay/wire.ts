@@ -1,0 +1,223 @@
+import { connect, type Socket } from "node:net";
+import { type SecureContext, TLSSocket } from "node:tls";
+import { concat, KiB } from "../../io/core/bytes.ts";
+import { deferred, noop } from "../../io/core/scheduling.ts";
+import { Watchdog } from "../../io/core/watchdog.ts";
+import type { ConnectionEnd } from "../records.ts";
+import { Pipe } from "./pipe.ts";
+
+/** Where connections lead, and how they are dressed. */
+export interface Route {
+  hostname: string;
+  port: number;
+  /** Whether it is the server's own origin, and not a `target`. */
+  http: boolean;
+  tls: SecureContext | undefined;
+}
+
+/** What a wire tells its owner. */
+export interface WireEvents {
+  fromClient(chunk: Uint8Array): void;
+  fromOrigin(chunk: Uint8Array): void;
+  /** The client has sent its FIN. */
+  clientEnded(): void;
+  /** The origin's FIN is the next thing to go out. */
+  originEnded(): void;
+  /** The origin will see this connection as coming from `port`. */
+  connected(port: number): void;
+  /** The connection is over. Called once. */
+  ended(how: ConnectionEnd): void;
+}
+
+/**
+ * A closed socket answers any data with an RST, which could overtake bytes that
+ * are still unsent. So after its FIN it listens this many milliseconds longer.
+ */
+const CLOSE_LINGER = 250;
+
+/** The longest that a reset waits for a client that does not read. */
+const RESET_PATIENCE = 1000;
+
+/**
+ * An RST discards what the kernel has not sent, and no call tells how much that
+ * is. Up to 32 KiB fit in any receive window; past that, the client gets time.
+ */
+function resetGrace(written: number): number {
+  return written <= 32 * KiB ? 0 : Math.min(50 + written / (8 * KiB), 400);
+}
+
+/** The sockets of one connection, and the ways in which it can end. */
+export class Wire {
+  readonly up = new Pipe();
+  readonly down = new Pipe();
+  /** Ends its sleeps when the client's socket is gone. */
+  readonly watchdog = new Watchdog({});
+  readonly #raw: Socket;
+  readonly #route: Route;
+  readonly #events: WireEvents;
+  readonly #closed: Promise<void>[] = [];
+  /** The start of a TLS handshake that has to wait. */
+  #early: Uint8Array[] = [];
+  #client: Socket;
+  #origin: Socket | undefined;
+  #ended = false;
+  #deaf = false;
+  #firstFin: ConnectionEnd | undefined;
+  readonly #finished = new Set<Pipe>();
+
+  constructor(raw: Socket, route: Route, events: WireEvents) {
+    this.#raw = this.#client = raw;
+    this.#route = route;
+    this.#events = events;
+    this.#track(raw);
+    this.#listen(raw);
+    raw.on("close", () => this.watchdog.fail("closed"));
+  }
+
+  /** Resolves when the client's socket is gone, and with it the origin's. */
+  async gone(): Promise<void> {
+    for (const closed of this.#closed) await closed;
+  }
+
+  /** Reads from the client without answering, so as to see it leave. */
+  hold(): void {
+    this.#raw.on("data", this.#keepEarly).resume();
+  }
+
+  /** Starts TLS and connects to the origin, unless that has happened. */
+  open(): void {
+    if (this.#origin || this.#ended) return;
+    const { hostname: host, port, tls } = this.#route;
+    if (tls && this.#raw.writable) this.#startTls(tls);
+    this.up.readFrom(this.#client);
+    this.down.writeTo(this.#client);
+    this.#client.on("data", (chunk: Uint8Array) => {
+      if (!this.#ended && !this.#deaf) this.#events.fromClient(chunk);
+    }).resume();
+
+    const origin = connect({ host, port, allowHalfOpen: true, noDelay: true });
+    this.#track(this.#origin = origin);
+    this.down.readFrom(origin);
+    origin.on("connect", () => {
+      this.#events.connected(origin.localPort!);
+      this.up.writeTo(origin);
+    });
+    origin.on("data", (chunk: Uint8Array) => this.#events.fromOrigin(chunk));
+    origin.on("end", () => this.down.drain(() => this.#passOriginFin()));
+    origin.on("error", () => this.down.drain(() => this.reset()));
+  }
+
+  /** Ends the connection with a FIN, after what has been written. */
+  close(): void {
+    if (!this.end("server-close")) return;
+    this.#client.end().resume();
+    this.down.flush(() => this.#after(CLOSE_LINGER, () => this.destroy()));
+  }
+
+  /** Ends the connection with an RST, after what has been written. */
+  reset(): void {
+    if (!this.end("server-reset")) return;
+    const reset = () => this.#raw.destroyed || this.#raw.resetAndDestroy();
+    this.#after(RESET_PATIENCE, reset);
+    this.down.flush(() => this.#after(resetGrace(this.down.written), reset));
+  }
+
+  /** Sends a FIN, and goes on reading. */
+  shutWrite(): void {
+    this.down.stop();
+    this.#client.end();
+    this.#passedFin(this.down, "server-close");
+  }
+
+  /** Goes on writing, and throws away what the client sends from now on. */
+  shutRead(): void {
+    this.#deaf = true;
+    // `Deno.serve` would take a FIN for the end of both directions.
+    if (!this.#route.http) this.up.drain(() => this.#origin?.end());
+  }
+
+  /** Hands the client's FIN on to a target, which may still answer. */
+  passClientFin(): void {
+    this.#firstFin ??= "client-close";
+    this.up.drain(() => {
+      this.#origin?.end();
+      this.#passedFin(this.up, "client-close");
+    });
+  }
+
+  /**
+   * Ends the connection without a word to the client. Returns `false` if it had
+   * ended already.
+   */
+  end(how: ConnectionEnd): boolean {
+    if (this.#ended) return false;
+    this.#ended = true;
+    this.up.drop();
+    this.down.drop();
+    const origin = this.#origin;
+    const tellTarget = !this.#route.http && how.endsWith("reset") &&
+      origin?.readyState === "open";
+    if (tellTarget) origin.resetAndDestroy();
+    else origin?.destroy();
+    this.#events.ended(how);
+    return true;
+  }
+
+  /** Lets go of the sockets now. */
+  destroy(how: ConnectionEnd = "shutdown"): void {
+    this.end(how);
+    this.#client.destroy();
+    this.#raw.destroy();
+  }
+
+  readonly #keepEarly = (chunk: Uint8Array): void => {
+    if (this.#early.push(chunk) >= 16) this.#raw.pause();
+  };
+
+  #startTls(secureContext: SecureContext): void {
+    const raw = this.#raw.off("data", this.#keepEarly).pause();
+    if (this.#early.length > 0) raw.unshift(concat(this.#early.splice(0)));
+    this.#client = new TLSSocket(raw, {
+      isServer: true,
+      secureContext,
+      ALPNProtocols: this.#route.http ? ["h2", "http/1.1"] : undefined,
+    });
+    this.#track(this.#client);
+    this.#listen(this.#client);
+  }
+
+  #listen(socket: Socket): void {
+    socket.on("end", () => this.#events.clientEnded());
+    socket.on("error", ({ code }: { code?: string }) => {
+      const broken = socket === this.#raw || code === "ECONNRESET" ||
+        code === "EPIPE";
+      this.destroy(broken ? "client-reset" : "tls-failure");
+    });
+    socket.on("close", () => {
+      if (!this.#firstFin) this.destroy("client-close");
+    });
+  }
+
+  #passOriginFin(): void {
+    this.#events.originEnded();
+    if (this.#route.http) return this.close();
+    // A fault at the end of the response may be holding the pipe.
+    this.down.drain(() => this.shutWrite());
+  }
+
+  #passedFin(pipe: Pipe, how: ConnectionEnd): void {
+    this.#firstFin ??= how;
+    if (this.#finished.add(pipe).size === 2) this.end(this.#firstFin);
+  }
+
+  #track(socket: Socket): void {
+    const { promise, resolve } = deferred();
+    socket.once("close", () => resolve());
+    this.#closed.push(promise);
+  }
+
+  #after(ms: number, run: () => void): void {
+    if (ms === 0) run();
+    else this.watchdog.sleep(ms).then(run, noop);
+  }
+}
