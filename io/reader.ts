@@ -15,6 +15,7 @@
 
 export * from "./errors.ts";
 export * from "./keep_open.ts";
+export * from "./seek/mod.ts";
 export * from "./to_reader.ts";
 export * from "./to_writer.ts";
 export type * from "./types.ts";

@@ -1,0 +1,68 @@
+import { KiB } from "../../io/core/bytes.ts";
+import type { Chunk, Supply } from "../../io/core/supply.ts";
+import { type Feed, MORE } from "./feed.ts";
+import { Lookahead } from "./lookahead.ts";
+import type { Layout } from "./numbers.ts";
+
+/**
+ * So far before its last chunk a consumer can give bytes back with the column
+ * staying known. The bytes, the offset and the line are right at any distance.
+ */
+const HISTORY = 64 * KiB;
+
+/** The buffer of a `ByteCursor`. */
+export class ByteStore extends Lookahead<Uint8Array<ArrayBuffer>> {
+  #viewed: Uint8Array | undefined;
+  #view: DataView | undefined;
+
+  constructor() {
+    super((length) => new Uint8Array(length), HISTORY);
+  }
+
+  append(chunk: Chunk): void {
+    if (!chunk) return void (this.ended = true);
+    this.reserve(chunk.length);
+    this.items.set(chunk, this.end);
+    this.setEnd(this.end + chunk.length);
+  }
+
+  /** The number at `index`, whose bytes are there. */
+  number({ size, little, get }: Layout, consume: boolean): number | bigint {
+    if (this.#viewed !== this.items) {
+      this.#viewed = this.items;
+      this.#view = new DataView(this.items.buffer);
+    }
+    const value = get(this.#view!, this.index, little);
+    if (consume) this.index += size;
+    return value;
+  }
+
+  /** Consumes 1 to `max` bytes, and gives a view of them. */
+  some(max: number): Chunk | typeof MORE {
+    const count = Math.min(max, this.length);
+    if (count === 0) return this.ended ? null : MORE;
+    return this.items.subarray(this.index, this.index += count);
+  }
+
+  /** A supply that lends the buffer to one consumer, and takes bytes back. */
+  lend(feed: Feed, close: Supply["close"]): Supply {
+    let released = false;
+    const supply: Supply = {
+      next: (max) => {
+        this.borrowers.delete(supply);
+        return feed.run(() => () => {
+          const chunk = released ? null : this.some(max);
+          if (chunk instanceof Uint8Array) this.borrowers.add(supply);
+          return chunk;
+        });
+      },
+      unread: (chunk) => feed.closed || this.unread(chunk),
+      release: () => {
+        released = true;
+        this.borrowers.delete(supply);
+      },
+      close,
+    };
+    return supply;
+  }
+}

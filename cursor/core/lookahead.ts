@@ -1,0 +1,153 @@
+import { MiB } from "../../io/core/bytes.ts";
+import { checkCount } from "../../io/core/check.ts";
+import type { CursorPosition } from "../types.ts";
+import {
+  breakFinder,
+  type FindBreak,
+  type Items,
+  type Place,
+  placeAfter,
+  placeBefore,
+  START,
+} from "./place.ts";
+
+/**
+ * The buffer of a cursor: some consumed items, then from `index` to `end` the
+ * unread ones. Lines are counted only on request and when items are dropped, so
+ * consuming is a mere `index++`.
+ */
+export class Lookahead<T extends Items> {
+  items: T;
+  index = 0;
+  end = 0;
+  /** `end`, or 0 while synchronous calls are barred: one test covers both. */
+  ready = 0;
+  /** Set when nothing more will be added. */
+  ended = false;
+  /** Set with `ended` if what follows is not the end but bad input. */
+  failure: (() => Error) | undefined;
+  findBreak: FindBreak;
+  /** Those who hold a view of `items`, which must not be moved under them. */
+  readonly borrowers: Set<object> = new Set();
+  readonly #allocate: (length: number) => T;
+  readonly #history: number;
+  /** Why synchronous calls are barred. */
+  #barred: string | undefined;
+  /** The place of `items[0]`. */
+  #base = START;
+  /** The place asked for last, from which counting goes on. */
+  #known = START;
+
+  /** At least `history` consumed items are kept. */
+  constructor(allocate: (length: number) => T, history: number) {
+    this.#allocate = allocate;
+    this.#history = history;
+    this.items = allocate(0);
+    this.findBreak = breakFinder(this.items);
+  }
+
+  /** The number of unread items. */
+  get length(): number {
+    return this.end - this.index;
+  }
+
+  /** The offset in the input of the item at `index`. */
+  offsetAt(index: number): number {
+    return this.#base.offset + index;
+  }
+
+  positionAt(index: number): CursorPosition {
+    const { offset, line, lineStart } = this.#known = this.#placeAt(index);
+    return { offset, line, column: offset - lineStart + 1 };
+  }
+
+  /** Bars synchronous calls for a reason, or without one allows them. */
+  bar(reason: string | undefined): void {
+    this.#barred = reason;
+    this.setEnd(this.end);
+  }
+
+  setEnd(end: number): void {
+    this.end = end;
+    this.ready = this.#barred ? 0 : end;
+  }
+
+  /** Throws unless a synchronous call may use `count` items. */
+  require(count: number): void {
+    if (count >>> 0 !== count) checkCount("count", count);
+    if (this.index + count > this.ready) throw this.shortfall(count);
+  }
+
+  /** The error for a synchronous call that asks for `count` items in vain. */
+  shortfall(count: number): Error {
+    if (this.#barred) return new TypeError(`Cannot read: ${this.#barred}`);
+    return new RangeError(
+      `Cannot read ${count} ahead without waiting: ${this.length} buffered; ` +
+        "await fill() first, and check its result",
+    );
+  }
+
+  /** Makes room for `count` items at `end`. It may move everything. */
+  reserve(count: number): void {
+    if (this.end + count <= this.items.length) return;
+    const from = Math.max(this.index - this.#history, 0);
+    const kept = this.end - from;
+    this.#base = this.#placeAt(from);
+    // With as much free as is kept, each item is moved a bounded number of times.
+    const wanted = 2 * kept + count;
+    const size = this.items.length;
+    const fits = size >= wanted && size <= Math.max(4 * wanted, MiB);
+    if (fits && this.borrowers.size === 0) {
+      this.items.copyWithin(0, from, this.end);
+    } else {
+      const old = this.items.subarray(from, this.end);
+      this.#replace(wanted + (wanted >>> 1)).set(old);
+    }
+    this.index -= from;
+    this.setEnd(kept);
+  }
+
+  /** Steps back over `chunk`, which holds the items that were consumed last. */
+  unread(chunk: Items): void {
+    const start = this.index - chunk.length;
+    if (start >= 0) {
+      this.index = start;
+      const inPlace = chunk.buffer === this.items.buffer &&
+        chunk.byteOffset === start * chunk.BYTES_PER_ELEMENT;
+      if (!inPlace) this.items.set(chunk, start);
+      return;
+    }
+    const rest = this.items.subarray(this.index, this.end);
+    const items = this.#replace(chunk.length + rest.length);
+    items.set(chunk);
+    items.set(rest, chunk.length);
+    this.#known = this.#base = placeBefore(
+      this.#base,
+      chunk.subarray(0, -start),
+    );
+    this.index = 0;
+    this.setEnd(items.length);
+  }
+
+  /** Lets go of the memory. The position stays. */
+  clear(): void {
+    this.#base = this.#placeAt(this.index);
+    this.#replace(0);
+    this.index = 0;
+    this.setEnd(0);
+  }
+
+  #replace(length: number): T {
+    this.items = this.#allocate(length);
+    this.findBreak = breakFinder(this.items);
+    this.borrowers.clear();
+    return this.items;
+  }
+
+  #placeAt(index: number): Place {
+    const known = this.#known.offset - this.#base.offset;
+    return known >= 0 && known <= index
+      ? placeAfter(this.#known, this.items, known, index, this.findBreak)
+      : placeAfter(this.#base, this.items, 0, index, this.findBreak);
+  }
+}

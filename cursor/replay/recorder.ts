@@ -1,0 +1,107 @@
+import { concat, DEFAULT_MAX_LENGTH, KiB } from "../../io/core/bytes.ts";
+import { checkCap } from "../../io/core/check.ts";
+import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { openReader } from "../../io/core/open.ts";
+import type { Chunk } from "../../io/core/supply.ts";
+import { LimitError } from "../../io/errors.ts";
+import { MovableReader } from "../../io/seek/movable_reader.ts";
+import type { Source } from "../../io/types.ts";
+import type { RecordingOptions } from "./types.ts";
+
+/** The most that is read at once, so that a reader of a little records little. */
+const CHUNK_SIZE = 64 * KiB;
+
+/** A reader that can record what it gives, and go back over that. */
+export class Recorder extends MovableReader {
+  readonly #input: ChunkReader;
+  readonly #maxBytes: number;
+  #recording: boolean;
+  /** Its first `#length` bytes are used; those from `#position` on come next. */
+  #tape = new Uint8Array();
+  #length = 0;
+  #position = 0;
+
+  constructor(source: Source, options: RecordingOptions, recording: boolean) {
+    const { maxBytes = DEFAULT_MAX_LENGTH, signal } = options;
+    checkCap("maxBytes", maxBytes);
+    const input = openReader(source, { signal });
+    super(signal);
+    this.#input = input;
+    this.#maxBytes = maxBytes;
+    this.#recording = recording;
+  }
+
+  /** Starts to record here, and forgets what came before. */
+  protected startRecording(): void {
+    this.#tape = this.#tape.subarray(this.#position);
+    this.#length -= this.#position;
+    this.#position = 0;
+    this.#recording = true;
+  }
+
+  /** Goes back to where the recording started, and maybe ends it. */
+  protected goBack(keepRecording: boolean): void {
+    if (!this.#recording) {
+      throw new TypeError("Cannot replay: call record() first");
+    }
+    this.#position = 0;
+    this.#recording = keepRecording;
+  }
+
+  protected override async next(max: number): Promise<Chunk> {
+    if (this.#position === this.#length) {
+      if (!this.#recording) {
+        if (this.#tape.length > 0) this.#erase();
+        return await this.#input.borrow(max);
+      }
+      const room = Math.max(this.#maxBytes - this.#length, 1);
+      const chunk = await this.#input.borrow(Math.min(max, room, CHUNK_SIZE));
+      if (!chunk) return null;
+      this.#append(chunk);
+    }
+    const start = this.#position;
+    const limit = this.#recording ? this.#maxBytes : Infinity;
+    if (start >= limit) {
+      throw new LimitError(
+        `Cannot read on: the recording would be longer than maxBytes (${limit} bytes)`,
+        { option: "maxBytes", limit },
+      );
+    }
+    const size = max === Infinity ? CHUNK_SIZE : max;
+    this.#position = Math.min(start + size, this.#length, limit);
+    return this.#tape.subarray(start, this.#position);
+  }
+
+  protected override unread(chunk: Uint8Array): void {
+    if (chunk.length <= this.#position) this.#position -= chunk.length;
+    else if (this.#length === 0) this.#input.unread(chunk);
+    else {
+      const rest = this.#tape.subarray(this.#position, this.#length);
+      this.#tape = concat([chunk, rest]);
+      this.#length = this.#tape.length;
+      this.#position = 0;
+    }
+  }
+
+  protected override release(reason: unknown): Promise<void> {
+    this.#erase();
+    return this.#input.abort(reason);
+  }
+
+  #erase(): void {
+    this.#tape = new Uint8Array();
+    this.#length = this.#position = 0;
+  }
+
+  #append(chunk: Uint8Array): void {
+    const length = this.#length + chunk.length;
+    if (length > this.#tape.length) {
+      // One byte past the cap shows that it has been passed.
+      const larger = new Uint8Array(Math.min(2 * length, this.#maxBytes + 1));
+      larger.set(this.#tape.subarray(0, this.#length));
+      this.#tape = larger;
+    }
+    this.#tape.set(chunk, this.#length);
+    this.#length = length;
+  }
+}
