@@ -1,0 +1,197 @@
+/**
+ * The peers of the boundary benchmarks, each driven in its fastest usual way:
+ * by events and callbacks where it has them, and with chunks that are `Buffer`s.
+ */
+
+import { Buffer } from "node:buffer";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import split2 from "split2";
+import StreamSearch from "streamsearch";
+import type { Contender } from "./race.ts";
+
+const std = await import("@std/streams").catch(() => {
+  console.log("Skipped the peers in @std/streams: it cannot be loaded");
+  return undefined;
+});
+
+type Peers = Record<string, Contender>;
+
+/** Counts items and their lengths, which makes an answer to compare. */
+export class Tally {
+  #count = 0;
+  #length = 0;
+
+  add(item: { length: number }): void {
+    this.#count++;
+    this.#length += item.length;
+  }
+
+  get answer(): string {
+    return `${this.#count} items of ${this.#length} in all`;
+  }
+}
+
+async function tallyStream(stream: ReadableStream<{ length: number }>) {
+  const tally = new Tally();
+  const reader = stream.getReader();
+  for (let step; !(step = await reader.read()).done;) tally.add(step.value);
+  return tally.answer;
+}
+
+export function linePeers(chunks: Buffer<ArrayBuffer>[]): Peers {
+  const peers: Peers = {
+    async "split2, data events"() {
+      const tally = new Tally();
+      const lines = Readable.from(chunks).pipe(split2());
+      await once(lines.on("data", (line: string) => tally.add(line)), "end");
+      return tally.answer;
+    },
+    async "node:readline, line events"() {
+      const tally = new Tally();
+      const input = Readable.from(chunks);
+      const lines = createInterface({ input, crlfDelay: Infinity });
+      await once(lines.on("line", (line) => tally.add(line)), "close");
+      return tally.answer;
+    },
+  };
+  if (!std) return peers;
+  peers["TextLineStream"] = () =>
+    tallyStream(
+      ReadableStream.from(chunks).pipeThrough(new TextDecoderStream())
+        .pipeThrough(new std.TextLineStream()),
+    );
+  return peers;
+}
+
+/** Gets whether a match follows, and any bytes before it, which are lent. */
+type OnData = (
+  isMatch: boolean,
+  data: Buffer | undefined,
+  start: number,
+  end: number,
+  isSafe: boolean,
+) => void;
+
+function search(chunks: Buffer[], needle: string, onData: OnData): void {
+  const searcher = new StreamSearch(needle, onData);
+  for (const chunk of chunks) searcher.push(chunk);
+  searcher.destroy();
+}
+
+export function countPeers(chunks: Buffer[], needle: string): Peers {
+  return {
+    streamsearch() {
+      let count = 0;
+      search(chunks, needle, (isMatch) => void (isMatch && count++));
+      return count;
+    },
+  };
+}
+
+export function countLinesPeers(chunks: Buffer[]): Peers {
+  const { indexOf } = Uint8Array.prototype;
+  return {
+    "Uint8Array.indexOf loop"() {
+      let count = 0;
+      for (const chunk of chunks) {
+        for (let at = 0; (at = indexOf.call(chunk, 10, at) + 1) > 0;) count++;
+      }
+      return count;
+    },
+  };
+}
+
+/** The input must not end with the needle: the peers differ on that. */
+export function splitPeers(
+  chunks: Buffer<ArrayBuffer>[],
+  needle: string,
+): Peers {
+  const peers: Peers = {
+    "streamsearch, a view for each record"() {
+      const tally = new Tally();
+      let open: Uint8Array | undefined;
+      search(chunks, needle, (isMatch, data, start, end, isSafe) => {
+        if (data) {
+          const { buffer, byteOffset } = data;
+          const view = new Uint8Array(buffer, byteOffset + start, end - start);
+          open = open
+            ? Buffer.concat([open, view])
+            : isSafe
+            ? view
+            : view.slice();
+        }
+        if (!isMatch) return;
+        tally.add(open ?? "");
+        open = undefined;
+      });
+      if (open) tally.add(open);
+      return tally.answer;
+    },
+  };
+  if (!std) return peers;
+  peers["DelimiterStream"] = () =>
+    tallyStream(
+      ReadableStream.from<Uint8Array>(chunks)
+        .pipeThrough(new std.DelimiterStream(Buffer.from(needle))),
+    );
+  return peers;
+}
+
+/** The answer is the number of parts and of their bytes. */
+export function partPeers(chunks: Buffer[], needle: string): Peers {
+  return {
+    streamsearch() {
+      let parts = 1;
+      let bytes = 0;
+      search(chunks, needle, (isMatch, data, start, end) => {
+        if (data) bytes += end - start;
+        if (isMatch) parts++;
+      });
+      return [parts, bytes];
+    },
+  };
+}
+
+/** The answer is the length of the output, which is made a chunk at a time. */
+export function replacePeers(
+  chunks: Buffer[],
+  needle: string,
+  replacement: string,
+): Peers {
+  const mask = Buffer.from(replacement);
+  return {
+    "streamsearch, joined for each chunk"() {
+      const output = Buffer.alloc(2 * chunks[0]!.length + needle.length);
+      let used = 0;
+      let length = 0;
+      const onData: OnData = (isMatch, data, start, end) => {
+        if (data) used += data.copy(output, used, start, end);
+        if (isMatch) used += mask.copy(output, used);
+      };
+      const searcher = new StreamSearch(needle, onData);
+      for (const chunk of chunks) {
+        searcher.push(chunk);
+        length += used;
+        used = 0;
+      }
+      searcher.destroy();
+      return length + used;
+    },
+  };
+}
+
+/** It misses a match that two chunks share, so it gets the input whole. */
+export function tablePeers(
+  bytes: Uint8Array,
+  table: Record<string, string>,
+): Peers {
+  const pattern = new RegExp(Object.keys(table).join("|"), "g");
+  return {
+    "a regular expression on the whole text": () =>
+      Buffer.from(
+        new TextDecoder().decode(bytes).replace(pattern, (it) => table[it]!),
+      ).length,
+  };
+}
