@@ -17,3 +17,7 @@
 export * from "./io/reader.ts";
 export * from "./io/stream.ts";
 export * from "./copy/mod.ts";
+export * from "./cursor/mod.ts";
+export * from "./boundary/mod.ts";
+export * from "./copy/fs/mod.ts";
+export * from "./http/mod.ts";
