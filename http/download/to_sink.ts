@@ -29,7 +29,8 @@ export async function downloadToSink(
       skips: true,
       confirmsEnd: heals,
     }).attach(incoming, range);
-    for (let spare: Uint8Array | undefined;;) {
+    let spare: Uint8Array | undefined;
+    while (true) {
       const chunk = await body.fill(
         nextBuffer(spare).subarray(0, throttle.step),
       );
