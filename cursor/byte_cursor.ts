@@ -1,10 +1,5 @@
 import { DEFAULT_MAX_LENGTH, KiB } from "../io/core/bytes.ts";
-import {
-  checkBytes,
-  checkCap,
-  checkCount,
-  checkFunction,
-} from "../io/core/check.ts";
+import { checkBytes, checkCap, checkFunction } from "../io/core/check.ts";
 import type { ChunkReader } from "../io/core/chunk_reader.ts";
 import { openReader } from "../io/core/open.ts";
 import { suppliers } from "../io/core/supply.ts";
@@ -198,25 +193,17 @@ export class ByteCursor implements ByteReader {
 
   /** How many bytes the `Sync` methods can use; none while a call is pending. */
   get buffered(): number {
-    return Math.max(this.#store.ready - this.#store.index, 0);
+    return Math.max(this.#store.ready.length - this.#store.index, 0);
   }
 
   /** The buffered byte `ahead` places after the next one. */
   peekSync(ahead = 0): number {
-    const store = this.#store;
-    if (ahead >>> 0 !== ahead) checkCount("ahead", ahead);
-    const index = store.index + ahead;
-    if (index >= store.ready) throw store.shortfall(ahead + 1);
-    return store.items[index]!;
+    return this.#store.peekSync(ahead);
   }
 
   /** Consumes a buffered byte. */
   nextSync(): number {
-    const store = this.#store;
-    const index = store.index;
-    if (index >= store.ready) throw store.shortfall(1);
-    store.index = index + 1;
-    return store.items[index]!;
+    return this.#store.nextSync();
   }
 
   /** Skips `count` buffered bytes. */

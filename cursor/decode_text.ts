@@ -50,12 +50,12 @@ export function decodeText(
       options.invalid,
       offset,
     );
-    for (let chunk; chunk !== null && !decoder.failed;) {
-      chunk = await input.borrow(CHUNK_SIZE);
+    while (!decoder.failed) {
+      const chunk = await input.borrow(CHUNK_SIZE);
       const text = decoder.decode(chunk);
       if (text) return text;
+      if (chunk === null && !decoder.failed) return null;
     }
-    if (decoder.failed) throw decoder.error();
-    return null;
+    throw decoder.error();
   }, (reason) => input.abort(reason));
 }

@@ -1,5 +1,5 @@
 import { DEFAULT_MAX_LENGTH, KiB } from "../io/core/bytes.ts";
-import { checkCap, checkCount, checkFunction } from "../io/core/check.ts";
+import { checkCap, checkFunction } from "../io/core/check.ts";
 import { openReader } from "../io/core/open.ts";
 import type { Source } from "../io/types.ts";
 import { Feed, MORE } from "./core/feed.ts";
@@ -210,25 +210,17 @@ export class RuneCursor implements AsyncDisposable {
 
   /** How many code points the `Sync` methods can use; none while a call is pending. */
   get buffered(): number {
-    return Math.max(this.#store.ready - this.#store.index, 0);
+    return Math.max(this.#store.ready.length - this.#store.index, 0);
   }
 
   /** The buffered code point `ahead` places after the next one. */
   peekSync(ahead = 0): string {
-    const store = this.#store;
-    if (ahead >>> 0 !== ahead) checkCount("ahead", ahead);
-    const index = store.index + ahead;
-    if (index >= store.ready) throw store.shortfall(ahead + 1);
-    return runeOf(store.items[index]!);
+    return runeOf(this.#store.peekSync(ahead));
   }
 
   /** Consumes a buffered code point. */
   nextSync(): string {
-    const store = this.#store;
-    const index = store.index;
-    if (index >= store.ready) throw store.shortfall(1);
-    store.index = index + 1;
-    return runeOf(store.items[index]!);
+    return runeOf(this.#store.nextSync());
   }
 
   /** Skips `count` buffered code points. */

@@ -20,8 +20,12 @@ export class Lookahead<T extends Items> {
   items: T;
   index = 0;
   end = 0;
-  /** `end`, or 0 while synchronous calls are barred: one test covers both. */
-  ready = 0;
+  /**
+   * `items` up to `end`, or none of them while synchronous calls are barred.
+   * The array's own bounds check then covers both, which makes a loop of such
+   * calls over twice as fast as a comparison that may throw.
+   */
+  ready: T;
   /** Set when nothing more will be added. */
   ended = false;
   /** Set with `ended` if what follows is not the end but bad input. */
@@ -31,6 +35,7 @@ export class Lookahead<T extends Items> {
   readonly borrowers: Set<object> = new Set();
   readonly #allocate: (length: number) => T;
   readonly #history: number;
+  readonly #none: T;
   /** Why synchronous calls are barred. */
   #barred: string | undefined;
   /** The place of `items[0]`. */
@@ -42,7 +47,7 @@ export class Lookahead<T extends Items> {
   constructor(allocate: (length: number) => T, history: number) {
     this.#allocate = allocate;
     this.#history = history;
-    this.items = allocate(0);
+    this.items = this.ready = this.#none = allocate(0);
     this.findBreak = breakFinder(this.items);
   }
 
@@ -69,19 +74,34 @@ export class Lookahead<T extends Items> {
 
   setEnd(end: number): void {
     this.end = end;
-    this.ready = this.#barred ? 0 : end;
+    this.ready = this.#barred ? this.#none : this.items.subarray(0, end) as T;
   }
 
   /** Throws unless a synchronous call may use `count` items. */
   require(count: number): void {
     if (count >>> 0 !== count) checkCount("count", count);
-    if (this.index + count > this.ready) throw this.shortfall(count);
+    if (this.index + count > this.ready.length) this.#refuse(count);
   }
 
-  /** The error for a synchronous call that asks for `count` items in vain. */
-  shortfall(count: number): Error {
-    if (this.#barred) return new TypeError(`Cannot read: ${this.#barred}`);
-    return new RangeError(
+  /** The item `ahead` places after `index`, for a synchronous call. */
+  peekSync(ahead: number): number {
+    const ready = this.ready;
+    // Only a whole number from 0 up can be an index.
+    return typeof ahead === "number" && ready[ahead] !== undefined
+      ? ready[this.index + ahead] ?? this.#refuse(ahead + 1)
+      : this.#refuse(checkCount("ahead", ahead) + 1);
+  }
+
+  /** Consumes an item, for a synchronous call. */
+  nextSync(): number {
+    const item = this.ready[this.index] ?? this.#refuse(1);
+    this.index++;
+    return item;
+  }
+
+  #refuse(count: number): never {
+    if (this.#barred) throw new TypeError(`Cannot read: ${this.#barred}`);
+    throw new RangeError(
       `Cannot read ${count} ahead without waiting: ${this.length} buffered; ` +
         "await fill() first, and check its result",
     );
