@@ -29,13 +29,15 @@ export class ChunkWriter implements ByteWriter {
   #closing: Promise<void> | undefined;
   #aborting: Promise<void> | undefined;
   #finished = false;
+  /** A limit that struck between two calls, until a call has reported it. */
+  #untold: { reason: unknown } | undefined;
   #writable: WritableStream<Uint8Array> | undefined;
 
   /** A job that has a watchdog already passes it too, to share its clocks. */
   constructor(drain: Drain, limits: Limits = {}, watchdog?: Watchdog) {
     this.#drain = drain;
     this.#watchdog = watchdog ??
-      new Watchdog(limits, (reason) => this.abort(reason));
+      new Watchdog(limits, (reason) => this.#onLimit(reason));
     this.#writeTimeout = limits.writeTimeout ?? Infinity;
     this.#piece = this.#writeTimeout < Infinity ? FIRST_PIECE : Infinity;
     drainers.set(this, () => ({
@@ -43,7 +45,7 @@ export class ChunkWriter implements ByteWriter {
       close: () => this.close(),
       abort: (reason) => this.abort(reason),
     }));
-    if (limits.signal?.aborted) this.abort(limits.signal.reason);
+    if (limits.signal?.aborted) this.#onLimit(limits.signal.reason);
   }
 
   async write(p: Uint8Array): Promise<number> {
@@ -69,7 +71,7 @@ export class ChunkWriter implements ByteWriter {
 
   close(): Promise<void> {
     if (this.#closing) return this.#closing.catch(noop);
-    if (this.#aborting) return this.#aborting;
+    if (this.#aborting && !this.#untold) return this.#aborting;
     return this.#closing = this.#close();
   }
 
@@ -80,6 +82,7 @@ export class ChunkWriter implements ByteWriter {
   abort(
     reason: unknown = new DOMException("The writer was aborted", "AbortError"),
   ): Promise<void> {
+    this.#untold = undefined;
     if (this.#finished) return this.#aborting ?? Promise.resolve();
     this.#finished = true;
     const aborted = attempt(() => this.#drain.abort(reason));
@@ -95,6 +98,12 @@ export class ChunkWriter implements ByteWriter {
     this.#closing = Promise.resolve();
     this.#watchdog.dispose();
     this.#drain.release?.();
+  }
+
+  #onLimit(reason: unknown): void {
+    if (this.#finished) return;
+    this.abort(reason);
+    if (!this.#queue) this.#untold = { reason };
   }
 
   async #close(): Promise<void> {
