@@ -2,7 +2,8 @@ import type { Fault } from "./faults/fault.ts";
 
 /**
  * How a connection ended: by a FIN or an RST from either side, by a failure of
- * TLS, or because the fault server itself was closed.
+ * TLS, or because the fault server itself was closed. Of two FINs, the first
+ * counts.
  */
 export type ConnectionEnd =
   | "client-close"

@@ -46,6 +46,8 @@ export class Link implements Carrier {
   #port: number | undefined;
   #entry: Fault[] | undefined;
   #started = false;
+  /** Whether the client has left, and only a blackhole keeps the socket. */
+  #abandoned = false;
 
   constructor(socket: Socket, host: LinkHost) {
     this.#host = host;
@@ -113,7 +115,7 @@ export class Link implements Carrier {
    */
   apply(effect: ConnectionEffect, owner?: Exchange, upload = true): void {
     if (isPortEffect(effect)) return this.#host.shutPort(effect);
-    if (this.record.ended) return;
+    if (this.wire.ended) return;
     switch (effect.effect) {
       case "close":
         return this.wire.close();
@@ -166,13 +168,13 @@ export class Link implements Carrier {
     for (const condition of this.#conditions) {
       if (condition.owner === exchange) this.#conditions.delete(condition);
     }
-    if (this.#conditions.size < before && !this.record.ended) this.#refresh();
+    if (this.#conditions.size < before && !this.wire.ended) this.#refresh();
   }
 
   /** Makes the pipes and exchanges follow the conditions. */
   #refresh(): void {
     const { blackholed, frozen, uploadStalled, shape } = this.#conditions;
-    if (this.record.ended) {
+    if (this.wire.ended) {
       if (!blackholed && this.#abandoned) this.wire.destroy();
       return;
     }
@@ -189,10 +191,6 @@ export class Link implements Carrier {
     for (const exchange of this.#exchanges.keys()) exchange.wake();
   }
 
-  get #abandoned(): boolean {
-    return this.record.ended === "client-close";
-  }
-
   #fromClient(chunk: Uint8Array): void {
     if (this.#tap) return this.#tap.fromClient(chunk);
     const bytes = this.#firstBytes = concat([this.#firstBytes, chunk]);
@@ -207,19 +205,28 @@ export class Link implements Carrier {
   }
 
   #clientEnded(): void {
-    if (this.record.ended) return;
+    if (this.wire.ended) return;
+    if (!this.#host.route.http && this.wire.opened) {
+      // It may have left or may wait for the answer; only a write would tell.
+      if (this.frozen) this.#recordEnd("client-close");
+      return this.wire.passClientFin();
+    }
     // The socket stays, since closing it would answer the FIN.
-    if (this.#conditions.blackholed) this.wire.end("client-close");
-    else if (this.#host.route.http || this.frozen) {
-      this.wire.destroy("client-close");
-    } else this.wire.passClientFin();
+    this.#abandoned = this.#conditions.blackholed;
+    if (this.#abandoned) this.wire.end("client-close");
+    else this.wire.destroy("client-close");
   }
 
   #ended(how: ConnectionEnd): void {
-    const { byPort, journal } = this.#host;
-    this.record.ended = how;
+    const { byPort } = this.#host;
     if (byPort.get(this.#port!) === this) byPort.delete(this.#port!);
     for (const exchange of this.#exchanges.keys()) exchange.abort();
-    journal.ended(this.record);
+    this.#recordEnd(how);
+  }
+
+  #recordEnd(how: ConnectionEnd): void {
+    if (this.record.ended) return;
+    this.record.ended = how;
+    this.#host.journal.ended(this.record);
   }
 }

@@ -46,6 +46,25 @@ function resetGrace(written: number): number {
   return written <= 32 * KiB ? 0 : Math.min(50 + written / (8 * KiB), 400);
 }
 
+/** The native side of a socket of `node:net`. */
+interface Native {
+  _handle: { readStart(): void; readStop(): void } | null;
+}
+
+/**
+ * A paused `TLSSocket` of Deno goes on reading and keeps it all in memory. This
+ * stops the socket beneath it too, so that the sender is held up.
+ */
+function pauseTogether(secure: TLSSocket, raw: Socket): void {
+  let stopped = false;
+  const follow = () => {
+    if (stopped === secure.isPaused()) return;
+    stopped = !stopped;
+    (raw as Socket & Native)._handle?.[stopped ? "readStop" : "readStart"]();
+  };
+  secure.on("pause", follow).on("resume", follow);
+}
+
 /** The sockets of one connection, and the ways in which it can end. */
 export class Wire {
   readonly up = new Pipe();
@@ -72,6 +91,14 @@ export class Wire {
     this.#track(raw);
     this.#listen(raw);
     raw.on("close", () => this.watchdog.fail("closed"));
+  }
+
+  get opened(): boolean {
+    return this.#origin !== undefined;
+  }
+
+  get ended(): boolean {
+    return this.#ended;
   }
 
   /** Resolves when the client's socket is gone, and with it the origin's. */
@@ -159,7 +186,8 @@ export class Wire {
       origin?.readyState === "open";
     if (tellTarget) origin.resetAndDestroy();
     else origin?.destroy();
-    this.#events.ended(how);
+    // Of two FINs, the first says who closed.
+    this.#events.ended(how === "client-close" ? this.#firstFin ?? how : how);
     return true;
   }
 
@@ -177,13 +205,14 @@ export class Wire {
   #startTls(secureContext: SecureContext): void {
     const raw = this.#raw.off("data", this.#keepEarly).pause();
     if (this.#early.length > 0) raw.unshift(concat(this.#early.splice(0)));
-    this.#client = new TLSSocket(raw, {
+    const secure = this.#client = new TLSSocket(raw, {
       isServer: true,
       secureContext,
       ALPNProtocols: this.#route.http ? ["h2", "http/1.1"] : undefined,
     });
-    this.#track(this.#client);
-    this.#listen(this.#client);
+    pauseTogether(secure, raw);
+    this.#track(secure);
+    this.#listen(secure);
   }
 
   #listen(socket: Socket): void {
