@@ -22,6 +22,15 @@ interface Packet {
 const STEP = 20;
 
 /**
+ * While it is busy, Deno looks at its sockets once in 61 turns of the event
+ * loop. With fewer between them, a reader in this process gets slices joined.
+ */
+const TURNS_PER_POLL = 64;
+
+/** Spacing makes a slice some 10 times as slow, so only so many get it. */
+const SPACED_SLICES = 1024;
+
+/**
  * One direction of a connection: a bounded queue between two sockets that can
  * be held, delayed, throttled and sliced.
  */
@@ -36,6 +45,7 @@ export class Pipe {
   #dropped = false;
   #pumping = false;
   #resting = false;
+  #slices = 0;
   #unflushed = 0;
   #onFlushed: (() => void)[] = [];
   /** The time up to which the throttle has been paid for. */
@@ -148,11 +158,15 @@ export class Pipe {
         for (const done of this.#onFlushed.splice(0)) done();
       }
       if (!sliced || this.#dropped) return this.#pump();
-      // A turn of the event loop lets a reader in this process see each slice.
-      setImmediate(() => {
-        this.#resting = false;
-        this.#pump();
-      });
+      this.#rest(this.#slices++ < SPACED_SLICES ? TURNS_PER_POLL : 1);
     });
+  }
+
+  #rest(turns: number): void {
+    if (turns > 0 && !this.#dropped) {
+      return void setImmediate(() => this.#rest(turns - 1));
+    }
+    this.#resting = false;
+    this.#pump();
   }
 }
