@@ -57,7 +57,7 @@ export class Port {
   shut({ effect, ms = Infinity }: PortEffect): void {
     this.#wanted = effect;
     this.#until = performance.now() + ms;
-    this.#settle();
+    this.#enact();
   }
 
   heal(): void {
@@ -79,6 +79,12 @@ export class Port {
       // The script may shut it again, which must not leave a gap.
       this.#reopened();
     }
+    this.#enact();
+  }
+
+  /** Makes the socket what it is wanted to be. */
+  #enact(): void {
+    if (this.#closed) return;
     this.#alarm.clear();
     if (!this.open) this.#alarm.ringBy(this.#until);
     if (this.#actual === this.#wanted) return;
