@@ -119,7 +119,11 @@ export type HttpEffect =
     lastModified?: "strong" | "weak" | "none" | undefined;
   }
   | {
-    /** Sends a `Content-Length` that lies. */
+    /**
+     * Sends a `Content-Length` that lies. HTTP/2 sends the true body after it.
+     * HTTP/1.1 stops at a length that is too short, and closes the connection
+     * after a body that falls short of it.
+     */
     effect: "length";
     /** Bytes to add to the true length. It may be negative. */
     by: number;
