@@ -272,6 +272,9 @@ Deno.test("bad options are refused before any request", async () => {
     const init of [
       { method: "TRACE" },
       { method: "a b" },
+      { headers: { a: " b\r\nc: d" } },
+      { headers: [["a", "b\x01"]] },
+      { headers: new Headers({ a: "b\x7f" }) },
       { body: "x" },
       { redirect: "never" },
       { signal: 1 },

@@ -1,6 +1,6 @@
 /** Checks the arguments of `fetch`, and keeps them so that they can be resent. */
 
-import { checkFunction } from "../../io/core/check.ts";
+import { checkFunction, hasMethod } from "../../io/core/check.ts";
 import { printable } from "../../io/core/printable.ts";
 import type { Hop } from "../core/redirect.ts";
 import { parseUrl, unescapeBytes } from "../core/url.ts";
@@ -18,25 +18,32 @@ export interface Prepared extends Hop {
 }
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const FIELD_VALUE = /^[\t -~\x80-\xff]*$/;
+const OUTER_SPACE = /^[\t\n\r ]+|(?<![\t\n\r ])[\t\n\r ]+$/g;
 const NORMALISED = /^(DELETE|GET|HEAD|OPTIONS|POST|PUT)$/i;
 const FORBIDDEN = /^(CONNECT|TRACE|TRACK)$/i;
 const HANDLED = /^(method|headers|body|redirect|signal|onUploadProgress)$/;
 
-/** A copy of `init`. The platform's own error would quote the value. */
-export function parseHeaders(init: HeadersInit | undefined): Headers {
-  try {
-    return new Headers(init);
-  } catch {
-    const pairs = Array.isArray(init) ? init : Object.entries(init ?? {});
-    const [name] = pairs.find(([name, value]) =>
-      TOKEN.test(name) && /[\0\r\n\u0100-\uffff]/.test(String(value).trim())
-    ) ?? [];
-    throw new TypeError(
-      name === undefined
-        ? "Cannot send the headers: a name is not valid"
-        : `Cannot send the header ${name}: its value has a line break or a character beyond Latin-1`,
-    );
+/**
+ * A copy of `init`. The checks are ours because the platform's errors quote the
+ * value, and Deno empties one that has outer spaces and an inner line break.
+ */
+export function parseHeaders(init: HeadersInit = []): Headers {
+  const headers = new Headers();
+  const pairs = hasMethod(init, Symbol.iterator) ? init : Object.entries(init);
+  for (const [name, given] of pairs as Iterable<[string, unknown]>) {
+    if (!TOKEN.test(name)) {
+      throw new TypeError("Cannot send the headers: a name is not valid");
+    }
+    const value = String(given).replace(OUTER_SPACE, "");
+    if (!FIELD_VALUE.test(value)) {
+      throw new TypeError(
+        `Cannot send the header ${name}: its value has a line break, a control character or a character beyond Latin-1`,
+      );
+    }
+    headers.append(name, value);
   }
+  return headers;
 }
 
 function parseMethod(method: string): string {
