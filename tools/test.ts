@@ -27,6 +27,7 @@ async function main(args: string[]): Promise<boolean> {
     "--parallel",
     "--sanitize-ops",
     "--sanitize-resources",
+    "--v8-flags=--expose-gc",
     `--import-map=${map.path}`,
     `--junit-path=${report}`,
     `--ignore=${["bench", "dist", "coverage", ...skipped].join(",")}`,

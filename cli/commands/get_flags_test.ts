@@ -1,0 +1,50 @@
+import { assert, assertEquals, assertThrows } from "@std/assert";
+import { UsageError } from "../command.ts";
+import { parseGet } from "./get_flags.ts";
+
+const URL = "https://example.com/a";
+
+Deno.test("flags become the options of download", () => {
+  const line =
+    "--segments 4 --idle-timeout 2m --headers-timeout=30 --timeout 0 " +
+    "--retries 0 --rate 1.5M --min-speed 1k --max-bytes 10MiB --no-keep-partial -o b";
+  const { options: { headers, ...options } } = parseGet(
+    [URL, ...line.split(" "), "-H", "X-A: é", "-H", "x-a:2"],
+  );
+  assertEquals(options, {
+    path: "b",
+    checksum: undefined,
+    segments: 4,
+    headersTimeout: 30_000,
+    idleTimeout: 120_000,
+    timeout: Infinity,
+    retry: 0,
+    minSpeed: 1024,
+    rate: 1_572_864,
+    maxBytes: 10_485_760,
+    keepPartial: false,
+  });
+  assertEquals([...headers], [["x-a", "\xc3\xa9, 2"]]);
+});
+
+Deno.test("a wrong command line names what is wrong, and no secret", () => {
+  for (
+    const [args, words] of [
+      [[], "one URL"],
+      [[URL, URL], "one URL"],
+      [["example.com/a?SECRET"], "absolute URL"],
+      [["ftp://example.com/"], "HTTP URL"],
+      [[URL, "--fast"], "--fast"],
+      [[URL, "--segments", "0"], "--segments"],
+      [[URL, "--checksum", "abc"], "checksum"],
+      [[URL, "-H", "Bearer SECRET"], "-H"],
+      [[URL, "-H", "A: SECRET\r\nB: 1"], "line break"],
+      [[URL, "-H", "Range: bytes=1-"], "Range"],
+      [[URL, "-o", ""], "-o"],
+      [[URL, "-o", "-", "--json"], "--json"],
+    ]
+  ) {
+    const { message } = assertThrows(() => parseGet(args), UsageError, words);
+    assert(!message.includes("SECRET"));
+  }
+});
