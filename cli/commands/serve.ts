@@ -1,0 +1,75 @@
+import { deferred, onAbort } from "../../io/core/scheduling.ts";
+import {
+  type FaultServer,
+  type FaultServerOptions,
+  serveFaults,
+} from "../../testing/mod.ts";
+import { type Command, UsageError } from "../command.ts";
+import { note } from "../terminal.ts";
+import { serveControl } from "./serve_control.ts";
+import { HELP, parseServe } from "./serve_flags.ts";
+import { toJson, toLine } from "./serve_records.ts";
+
+function listening<T>(port: number | undefined, listen: () => T): T {
+  try {
+    return listen();
+  } catch (cause) {
+    if (!(cause instanceof Deno.errors.AddrInUse)) throw cause;
+    throw new Error(`Cannot listen on port ${port}: it is in use`, { cause });
+  }
+}
+
+function start(options: FaultServerOptions): FaultServer {
+  try {
+    return listening(options.port, () => serveFaults(options));
+  } catch (error) {
+    const refused = error instanceof TypeError || error instanceof RangeError;
+    if (!refused || error.cause) throw error;
+    // The same things have other names on the command line.
+    throw new UsageError(
+      error.message.replace("a handler or ", "").replace(/^headers /, "-H ")
+        .replace("a body", "a file").replace("a root", "a folder")
+        .replace(/^at of/, "The moment of"),
+    );
+  }
+}
+
+function print(line: string): void {
+  let rest = new TextEncoder().encode(`${line}\n`);
+  try {
+    while (rest.length > 0) rest = rest.subarray(Deno.stdout.writeSync(rest));
+  } catch {
+    // A reader that only wanted the URL has left, and still needs the server.
+  }
+}
+
+/** `sluice serve` */
+export const command: Command = {
+  usage: "PATH | --target [HOST:]PORT [OPTIONS]",
+  summary: "Run a server that fails on cue, to test any client against",
+  help: HELP,
+  async run(args, signal) {
+    const { options, control, json, quiet } = await parseServe(args, signal);
+    signal.throwIfAborted();
+    await using server = start({
+      ...options,
+      onEnd(record) {
+        if (quiet) return;
+        if (json) print(JSON.stringify(toJson(record)));
+        else note(toLine(record));
+      },
+    });
+    await using orders = control === undefined
+      ? undefined
+      : listening(control, () => serveControl(server, control));
+    const urls = { url: server.url, control: orders?.url };
+    print(
+      json
+        ? JSON.stringify({ type: "listening", ...urls })
+        : Object.values(urls).filter(Boolean).join("\n"),
+    );
+    const interrupted = deferred();
+    onAbort(signal, interrupted.resolve);
+    await interrupted.promise;
+  },
+};

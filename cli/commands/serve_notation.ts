@@ -1,0 +1,85 @@
+/** Faults as they are typed: `EFFECT[:VALUE[,VALUE]][@MOMENT]`, joined by `+`. */
+
+import type { Fault } from "../../testing/mod.ts";
+import { UsageError } from "../command.ts";
+import { parseCount, parseDuration, parseSize } from "../units.ts";
+
+type Parser = (label: string, text: string) => unknown;
+
+const word: Parser = (_label, text) => text;
+const signedSize: Parser = (label, text) =>
+  text.startsWith("-")
+    ? 0 - parseSize(label, text.slice(1))
+    : parseSize(label, text.replace(/^\+/, ""));
+
+/** Each effect's values in order, and an example if the first is required. */
+const EFFECTS: Record<Fault["effect"], [Record<string, Parser>, string?]> = {
+  "stall": [{ ms: parseDuration }],
+  "blackhole": [{ ms: parseDuration }],
+  "close": [{}],
+  "reset": [{}],
+  "half-close": [{ side: word }],
+  "refuse": [{ ms: parseDuration }],
+  "stall-connect": [{ ms: parseDuration }],
+  "latency": [{ ms: parseDuration }, "200ms"],
+  "throttle": [{ rate: parseSize }, "100K"],
+  "slice": [{ size: parseSize }, "1"],
+  "status": [{ status: parseCount, retryAfter: word }, "503"],
+  "ignore-range": [{}],
+  "shift-range": [{ by: signedSize }, "-10"],
+  "short-range": [{ length: parseSize }, "1K"],
+  "replace": [{ body: word }, "FILE"],
+  "validators": [{ etag: word, lastModified: word }, "weak,none"],
+  "length": [{ by: signedSize }, "10"],
+};
+
+function parseFault(text: string): Fault {
+  const [, effect = "", values, moment] =
+    /^([^:@]*)(?::(.*?))?(?:@([^@/\\]*))?$/s.exec(text) ?? [];
+  if (!Object.hasOwn(EFFECTS, effect)) {
+    throw new UsageError(`"${text}" does not start with the name of an effect`);
+  }
+  const [parsers, example] = EFFECTS[effect as Fault["effect"]];
+  const names = Object.keys(parsers);
+  if (example && !values) {
+    throw new UsageError(`${effect} needs a value, as in ${effect}:${example}`);
+  }
+  if (values !== undefined && names.length === 0) {
+    throw new UsageError(`${effect} takes no value`);
+  }
+  const fault: Record<string, unknown> = { effect };
+  const parts = values?.split(",") ?? [];
+  for (const [index, name] of names.entries()) {
+    // The last value keeps its commas, which a date or a path may have.
+    const last = index === names.length - 1;
+    const value = last ? parts.slice(index).join() : parts[index];
+    if (value) fault[name] = parsers[name]!(effect, value);
+  }
+  if (moment !== undefined) {
+    fault.at = /^\d/.test(moment) ? parseSize("@", moment) : moment;
+  }
+  return fault as Fault;
+}
+
+/**
+ * The faults of one request. Only their form is checked here. The `body` of a
+ * `"replace"` is still the path of a file.
+ */
+export function parseEntry(text: string): Fault[] {
+  if (text === "none") return [];
+  const beforeEffect = `\\+(?=(?:${Object.keys(EFFECTS).join("|")})\\b)`;
+  return text.split(new RegExp(beforeEffect)).map(parseFault);
+}
+
+/** The opposite of `parseEntry`, in bytes and milliseconds, for a log. */
+export function formatEntry(faults: readonly Fault[]): string {
+  return faults.map(({ effect, at, ...given }) => {
+    const values = Object.keys(EFFECTS[effect][0]).map((name) => {
+      const value = (given as Record<string, unknown>)[name];
+      if (value === undefined || name === "body") return "";
+      return name === "ms" ? `${value}ms` : value;
+    });
+    return `${effect}:${values.join()}`.replace(/[:,]+$/, "") +
+      (at === undefined ? "" : `@${at}`);
+  }).join("+") || "none";
+}
