@@ -9,7 +9,7 @@ import type { Needle } from "../types.ts";
 export interface IsolateOptions extends SignalOptions {
   /**
    * Lets a match arrive in several reads if the buffer is too small for it.
-   * Otherwise that read fails with a `RangeError`.
+   * Otherwise that read, and every later one, fails with a `RangeError`.
    *
    * @default {false}
    */

@@ -7,6 +7,7 @@ import { suppliers } from "../../io/core/supply.ts";
 import { checkLimits } from "../../io/core/watchdog.ts";
 import type { Reader, SignalOptions } from "../../io/types.ts";
 import { tooLong } from "../core/arguments.ts";
+import { Borrower, type Lender } from "../core/borrower.ts";
 import { Gatherer } from "../core/gatherer.ts";
 import { WINDOW } from "../engine/engine.ts";
 import type { Needle } from "../types.ts";
@@ -45,13 +46,17 @@ export interface ReadUntilResult {
 
 /** What is kept about a reader from one call to the next. */
 interface Memo {
-  delimiters: Delimiters;
+  /** The needles of recent calls, the newest first. */
+  recent: Delimiters[];
   /** In front of a bare reader. It holds what a full buffer had no room for. */
   front?: ChunkReader | undefined;
   busy?: boolean;
 }
 
 const memos = new WeakMap<Reader, Memo>();
+
+/** A parser takes turns with a few delimiters, and preparing one is slow. */
+const MAX_RECENT = 8;
 
 /** Most records are short, so a chunk is searched in growing slices. */
 const FIRST_SLICE = 256;
@@ -96,27 +101,35 @@ export async function readUntil(
   if (signal !== undefined) checkLimits({ signal });
   const given: readonly Needle[] = Array.isArray(needles) ? needles : [needles];
   const bare = !(reader instanceof ChunkReader || suppliers.has(reader));
-  const memo = memoOf(reader, bare, given);
+  const memo = memoOf(reader, bare);
+  const delimiters = delimitersOf(memo, given, bare);
   const source = bare ? memo.front ??= openReader(reader) : reader;
-  const job = { delimiters: memo.delimiters, given, bare, buffer, maxLength };
+  const job = { delimiters, given, bare, buffer, maxLength };
   // A reader of its own for each record would cost more than the search.
-  const direct = signal === undefined && source instanceof ChunkReader;
+  const direct = signal === undefined ? lenderOf(source) : undefined;
   memo.busy = true;
   try {
-    const result = await (direct
-      ? read(source, job)
-      : consume(source, { signal }, (input) =>
-        read(input, job)));
+    const result = direct
+      ? await read(direct, job)
+      : await consume(source, { signal }, (input) => read(input, job));
+    if (direct instanceof Borrower) direct.release();
     // The end of a file is not for good: it may grow, or be rewound.
     if (result.delimiter === null && !result.more) memo.front = undefined;
     return result;
   } catch (error) {
     memos.delete(reader);
-    if (direct) await source.abort(error);
+    if (direct) await openReader(source).abort(error);
     throw error;
   } finally {
     memo.busy = false;
   }
+}
+
+function lenderOf(source: Reader): Lender | undefined {
+  if (source instanceof ChunkReader) return source;
+  const supply = suppliers.get(source)!();
+  if (supply.next && supply.unread) return new Borrower(supply);
+  return void supply.release?.();
 }
 
 function checkBuffer(buffer: Uint8Array): void {
@@ -124,31 +137,40 @@ function checkBuffer(buffer: Uint8Array): void {
   if (buffer.length === 0) throw new RangeError("buffer must not be empty");
 }
 
-function memoOf(reader: Reader, bare: boolean, given: readonly Needle[]): Memo {
+function memoOf(reader: Reader, bare: boolean): Memo {
   if (bare && !isBareReader(reader)) {
     throw new TypeError(
-      `Cannot read until a delimiter from ${
-        describe(reader)
-      }: pass a Reader, ` +
-        "such as `toReader(source)`, which can keep what follows the delimiter",
+      `Cannot read until a delimiter from ${describe(reader)}: ` +
+        "pass a Reader, such as `toReader(source)`, which can keep what follows",
     );
   }
   let memo = memos.get(reader);
-  if (!memo) memos.set(reader, memo = { delimiters: new Delimiters(given) });
+  if (!memo) memos.set(reader, memo = { recent: [] });
   else if (memo.busy) {
     throw new TypeError(
       "Cannot read until a delimiter: await the last call on this reader first",
     );
-  } else if (!memo.delimiters.equals(given)) {
-    memo.delimiters = new Delimiters(given);
   }
-  if (bare && memo.delimiters.nested) {
+  return memo;
+}
+
+function delimitersOf(
+  { recent }: Memo,
+  given: readonly Needle[],
+  bare: boolean,
+): Delimiters {
+  let delimiters = recent.find((known) => known.equals(given));
+  if (!delimiters) {
+    delimiters = new Delimiters(given);
+    if (recent.unshift(delimiters) > MAX_RECENT) recent.pop();
+  }
+  if (bare && delimiters.nested) {
     throw new TypeError(
       "Cannot read until these delimiters from a bare Reader: one lies inside " +
         "another, so it takes reading ahead; pass `toReader(reader)`",
     );
   }
-  return memo;
+  return delimiters;
 }
 
 interface Job {
@@ -159,7 +181,7 @@ interface Job {
   maxLength: number;
 }
 
-async function read(input: ChunkReader, job: Job): Promise<ReadUntilResult> {
+async function read(input: Lender, job: Job): Promise<ReadUntilResult> {
   const { delimiters: { scanner, shortest }, buffer, maxLength } = job;
   const capacity = buffer?.length ?? Infinity;
   const gathered = new Gatherer();

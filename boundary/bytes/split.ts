@@ -1,4 +1,4 @@
-import { type Bytes, copyOf } from "../../io/core/bytes.ts";
+import type { Bytes } from "../../io/core/bytes.ts";
 import { openReader } from "../../io/core/open.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
@@ -11,7 +11,7 @@ import {
 } from "../core/arguments.ts";
 import { Batches } from "../core/batches.ts";
 import { feed } from "../core/feed.ts";
-import { Gatherer } from "../core/gatherer.ts";
+import { WINDOW } from "../engine/engine.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { BatchedIterable, MaxLengthOptions, Needle } from "../types.ts";
 
@@ -77,9 +77,17 @@ class RecordSplitter {
   readonly #size: number;
   readonly #kept: number;
   readonly #cap: Cap;
-  /** The start of the open record, unless that is being skipped. */
-  readonly #open = new Gatherer();
-  #openLength = 0;
+  /**
+   * The input is copied here once, and records are views of it. An allocation
+   * for each small chunk would cost several times as much as its search.
+   */
+  #slab: Bytes = new Uint8Array(0);
+  #buffer = this.#slab.buffer;
+  /** Where the open record starts and ends in the slab. */
+  #start = 0;
+  #end = 0;
+  /** Whether the open record has passed the cap, and is being left out. */
+  #skipping = false;
   #number = 1;
 
   constructor(needle: Uint8Array, cap: Cap, keep: boolean) {
@@ -93,35 +101,50 @@ class RecordSplitter {
   push(chunk: Chunk, out: Bytes[]): void {
     this.#scanner.scan(chunk);
     const { count, starts } = this.#scanner;
-    const block = this.#scanner.block();
-    let from = 0;
-    if (count > 0) {
-      const { buffer } = copyOf(block);
-      for (let i = 0; i < count; i++) {
-        const length = starts[i]! - from;
-        if (this.#fits(length)) {
-          const last = new Uint8Array(buffer, from, length + this.#kept);
-          out.push(this.#openLength > 0 ? this.#open.finish(last) : last);
-        }
-        this.#openLength = 0;
-        this.#number++;
-        from += length + this.#size;
-      }
+    if (this.#skipping && count === 0) return;
+    const base = this.#append(this.#scanner.block(), count > 0);
+    for (let i = 0; i < count; i++) {
+      const length = base + starts[i]! - this.#start;
+      if (this.#fits(length)) out.push(this.#view(length + this.#kept));
+      this.#start += length + this.#size;
+      this.#skipping = false;
+      this.#number++;
     }
-    const rest = block.subarray(from);
-    const fits = this.#fits(rest.length);
-    this.#openLength += rest.length;
-    if (!fits || this.#openLength === 0) return;
-    if (chunk) this.#open.add(rest);
-    else out.push(this.#open.finish(rest));
+    const length = this.#end - this.#start;
+    if (!this.#fits(length)) this.#end = this.#start;
+    else if (!chunk && length > 0) out.push(this.#view(length));
   }
 
-  /** Whether the open record can take `length` more bytes. */
+  #view(length: number): Bytes {
+    return new Uint8Array(this.#buffer, this.#start, length);
+  }
+
+  /** Returns where `block` starts in the slab. */
+  #append(block: Uint8Array, endsRecord: boolean): number {
+    if (this.#end + block.length > this.#slab.length) {
+      const open = this.#slab.subarray(this.#start, this.#end);
+      const needed = open.length + block.length;
+      // A short input stays cheap, and a long record is copied in linear time.
+      const usual = Math.min(2 * this.#slab.length, WINDOW);
+      const size = Math.max(usual, endsRecord ? needed : 2 * needed);
+      this.#slab = new Uint8Array(size);
+      this.#slab.set(open);
+      this.#buffer = this.#slab.buffer;
+      this.#start = 0;
+      this.#end = open.length;
+    }
+    const base = this.#end;
+    this.#slab.set(block, base);
+    this.#end += block.length;
+    return base;
+  }
+
+  /** Whether the open record, now `length` bytes long, is still wanted. */
   #fits(length: number): boolean {
     const { maxLength, skip } = this.#cap;
-    if (this.#openLength + length <= maxLength) return true;
-    this.#open.clear();
-    if (skip) return false;
-    throw tooLong(`record ${this.#number}`, maxLength);
+    if (length <= maxLength) return !this.#skipping;
+    if (!skip) throw tooLong(`record ${this.#number}`, maxLength);
+    this.#skipping = true;
+    return false;
   }
 }

@@ -15,7 +15,8 @@ import type { Needle } from "../types.ts";
  * {@linkcode split} gives.
  *
  * Asking for the next part closes the present one and skips what is left of it.
- * Closing a part leaves the source open.
+ * Closing a part leaves the source open. A part does not tell whether a
+ * delimiter or the input ended it: only a part after it proves the first.
  *
  * @example Read one part and skip the others
  * ```ts
@@ -78,9 +79,16 @@ class Part extends ChunkReader {
 
 function partOf(pieces: Pieces, signal: AbortSignal | undefined): Part {
   let open = true;
-  // A read that outlives its part must not take bytes from a later one.
-  const take = (): Chunk =>
-    open && pieces.ready && !pieces.atMatch ? pieces.take() : null;
+  let own = new Uint8Array(0);
+  const take = (): Chunk => {
+    // A read that outlives its part must not take bytes from a later one.
+    if (!open || !pieces.ready || pieces.atMatch) return null;
+    // Whatever wraps the part may still hold this when the source reads on.
+    const piece = pieces.take();
+    if (piece.length > own.length) own = new Uint8Array(piece.length);
+    own.set(piece);
+    return piece.length < own.length ? own.subarray(0, piece.length) : own;
+  };
   const release = () => void (open = false);
   return new Part({
     next: () => pieces.ready ? take() : pieces.load().then(take),

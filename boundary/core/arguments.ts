@@ -1,5 +1,6 @@
 /** Checks of the arguments that several functions here take. */
 
+import { quoteLabel } from "../../cursor/encoding/labels.ts";
 import { type Bytes, copyOf, DEFAULT_MAX_LENGTH } from "../../io/core/bytes.ts";
 import { checkCap, describe } from "../../io/core/check.ts";
 import { LimitError } from "../../io/errors.ts";
@@ -38,7 +39,8 @@ export function checkChoice<const T>(
   if (value === undefined) return choices[0];
   if (choices.includes(value as T)) return value as T;
   const wanted = choices.map((choice) => JSON.stringify(choice)).join(" or ");
-  throw new TypeError(`${name} must be ${wanted}, not ${describe(value)}`);
+  const given = typeof value === "string" ? quoteLabel(value) : describe(value);
+  throw new TypeError(`${name} must be ${wanted}, not ${given}`);
 }
 
 /** A checked cap on lines or records. */

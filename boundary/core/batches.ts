@@ -44,10 +44,8 @@ export class Batches<T>
 
   next(): Step<T> {
     if (this.#index < this.#batch.length && this.#isClear()) {
-      return Promise.resolve({
-        done: false,
-        value: this.#batch[this.#index++]!,
-      });
+      const value = this.#batch[this.#index++]!;
+      return Promise.resolve({ value, done: false });
     }
     return this.#wait(this.#takeOne);
   }

@@ -9,11 +9,12 @@ export const WINDOW = 64 * 1024;
 /** Below this many bytes, the copy into Wasm costs more than SIMD saves. */
 export const TINY = 48;
 
-/** A needle, and the offsets of the two bytes that the filter looks for. */
+/** A needle, and the offsets of the three bytes that the filter looks for. */
 export interface Probe {
   readonly needle: Uint8Array;
   readonly first: number;
   readonly second: number;
+  readonly third: number;
 }
 
 /** Each call takes a chunk of 1 to {@linkcode WINDOW} bytes and keeps nothing. */
@@ -32,6 +33,12 @@ export interface Engine {
    * returns their number. An engine has it only if it beats the automaton.
    */
   sift?(chunk: Uint8Array, end: number, sieve: Uint8Array): number;
+  /**
+   * Lists the positions of the LFs and returns their number, or -1 if there is a
+   * byte that is not ASCII or a CR that no LF follows. An engine has it only if
+   * it beats `indexOf` on the text.
+   */
+  findLineEnds?(chunk: Uint8Array): number;
   /** Counts the bytes that are in a set made by `byteSetOf`. */
   countBytes(chunk: Uint8Array, set: Uint8Array): number;
   /** Counts the LFs and, with `loneCr`, the CRs that no LF follows. */

@@ -18,20 +18,29 @@ function commonness(byte: number): number {
   return byte >= 0x61 && byte <= 0x7a ? 40 : 0;
 }
 
-/** Picks the rarest byte of `needle`, and the rarest one that differs from it. */
+let commonnesses: number[] | undefined;
+
+/** More than any commonness, so that bytes which differ are picked first. */
+const REPEAT_PENALTY = 200;
+
+/** Picks the three rarest bytes of `needle`, different ones if it has them. */
 export function probeOf(needle: Uint8Array): Probe {
-  const rarest = (except: number | undefined) => {
-    // From the end, since needles tend to start as their surroundings do.
-    let best = needle.length - 1;
+  commonnesses ??= Array.from({ length: 256 }, (_, byte) => commonness(byte));
+  const scores = commonnesses.slice();
+  const picked: number[] = [];
+  const pick = () => {
+    let best = 0;
     let lowest = Infinity;
-    for (let i = best; i >= 0 && lowest > 0; i--) {
-      const score = needle[i] === except ? Infinity : commonness(needle[i]!);
-      if (score < lowest) [best, lowest] = [i, score];
+    // From the end, since needles tend to start as their surroundings do.
+    for (let i = needle.length - 1; i >= 0; i--) {
+      const score = scores[needle[i]!]!;
+      if (score < lowest && !picked.includes(i)) [best, lowest] = [i, score];
     }
-    return lowest < Infinity ? best : 0;
+    scores[needle[best]!]! += REPEAT_PENALTY;
+    picked.push(best);
+    return best;
   };
-  const first = rarest(undefined);
-  return { needle, first, second: rarest(needle[first]) };
+  return { needle, first: pick(), second: pick(), third: pick() };
 }
 
 /** The tables for `sift`, which search.wat describes. */

@@ -1,4 +1,3 @@
-import { concat } from "../../io/core/bytes.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import { Automaton } from "./automaton.ts";
 import { type Engine, engineFor, type Probe, TINY } from "./engine.ts";
@@ -37,6 +36,8 @@ export class Scanner {
   /** Where the chunk starts, counted from the start of the block. */
   #base = 0;
   #chunk: Uint8Array = NOTHING;
+  /** Where held bytes and a chunk are joined. */
+  #joined = NOTHING;
 
   /** The needles must not be empty, and must never change. */
   constructor(needles: readonly Uint8Array[]) {
@@ -60,13 +61,20 @@ export class Scanner {
     this.length = this.#base + this.#chunk.length - this.held;
   }
 
-  /** The block or its first `length` bytes, lent for as long as the chunk is. */
+  /**
+   * The block or its first `length` bytes, lent until the next scan and for no
+   * longer than the chunk is.
+   */
   block(length = this.length): Uint8Array {
     const size = length - this.#base;
     if (size <= 0) return this.#heldBefore().subarray(0, length);
     const chunk = this.#chunk;
     const own = size === chunk.length ? chunk : chunk.subarray(0, size);
-    return this.#base === 0 ? own : concat([this.#heldBefore(), own]);
+    if (this.#base === 0) return own;
+    if (length > this.#joined.length) this.#joined = new Uint8Array(2 * length);
+    this.#joined.set(this.#heldBefore());
+    this.#joined.set(own, this.#base);
+    return this.#joined.subarray(0, length);
   }
 
   /** Where in the block a match ends. */

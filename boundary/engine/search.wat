@@ -11,21 +11,22 @@
   ;; from $at on, and returns their number. The entry after the last is the
   ;; position from which the caller has to search on.
   ;;
-  ;; Only places where the needle's bytes at $first and $second both agree are
-  ;; compared in full. False alarms run up a debt that progress pays off; once
-  ;; it does not, the search stops early, which keeps it linear.
+  ;; Only places where the needle's bytes at $first, $second and $third all
+  ;; agree are compared in full. False alarms run up a debt that progress pays
+  ;; off; once it does not, the search stops early, which keeps it linear.
   (func (export "find")
     (param $at i32) (param $length i32) (param $size i32)
-    (param $first i32) (param $second i32) (result i32)
-    (local $a v128) (local $b v128)
+    (param $first i32) (param $second i32) (param $third i32) (result i32)
+    (local $a v128) (local $b v128) (local $c v128)
     (local $m0 v128) (local $m1 v128) (local $m2 v128) (local $m3 v128)
-    (local $mask i64) (local $p i32) (local $q i32)
+    (local $mask i64) (local $p i32) (local $q i32) (local $r i32)
     (local $last i32)  ;; the last position at which the needle fits
     (local $free i32)  ;; the end of the latest match
     (local $debt i32) (local $start i32) (local $same i32) (local $run i32)
     (local $out i32)
     (local.set $a (v128.load8_splat offset=0x10100 (local.get $first)))
     (local.set $b (v128.load8_splat offset=0x10100 (local.get $second)))
+    (local.set $c (v128.load8_splat offset=0x10100 (local.get $third)))
     (local.set $last (i32.sub (local.get $length) (local.get $size)))
     (local.set $free (local.get $at))
     ;; Credit for a burst of false alarms at the very start.
@@ -36,18 +37,27 @@
           (br_if $end (i32.gt_s (local.get $at) (local.get $last)))
           (local.set $p (i32.add (local.get $at) (local.get $first)))
           (local.set $q (i32.add (local.get $at) (local.get $second)))
+          (local.set $r (i32.add (local.get $at) (local.get $third)))
           (local.set $m0 (v128.and
             (i8x16.eq (v128.load (local.get $p)) (local.get $a))
-            (i8x16.eq (v128.load (local.get $q)) (local.get $b))))
+            (v128.and
+              (i8x16.eq (v128.load (local.get $q)) (local.get $b))
+              (i8x16.eq (v128.load (local.get $r)) (local.get $c)))))
           (local.set $m1 (v128.and
             (i8x16.eq (v128.load offset=16 (local.get $p)) (local.get $a))
-            (i8x16.eq (v128.load offset=16 (local.get $q)) (local.get $b))))
+            (v128.and
+              (i8x16.eq (v128.load offset=16 (local.get $q)) (local.get $b))
+              (i8x16.eq (v128.load offset=16 (local.get $r)) (local.get $c)))))
           (local.set $m2 (v128.and
             (i8x16.eq (v128.load offset=32 (local.get $p)) (local.get $a))
-            (i8x16.eq (v128.load offset=32 (local.get $q)) (local.get $b))))
+            (v128.and
+              (i8x16.eq (v128.load offset=32 (local.get $q)) (local.get $b))
+              (i8x16.eq (v128.load offset=32 (local.get $r)) (local.get $c)))))
           (local.set $m3 (v128.and
             (i8x16.eq (v128.load offset=48 (local.get $p)) (local.get $a))
-            (i8x16.eq (v128.load offset=48 (local.get $q)) (local.get $b))))
+            (v128.and
+              (i8x16.eq (v128.load offset=48 (local.get $q)) (local.get $b))
+              (i8x16.eq (v128.load offset=48 (local.get $r)) (local.get $c)))))
           (if (v128.any_true (v128.or
                 (v128.or (local.get $m0) (local.get $m1))
                 (v128.or (local.get $m2) (local.get $m3))))
@@ -166,6 +176,62 @@
     (i32.sub (local.get $count) (i32.popcnt (i32.shr_u (local.get $mask)
       (i32.sub (i32.add (local.get $length) (i32.const 16)) (local.get $at))))))
 
+  ;; Lists the positions of the LFs and returns their number, or -1 if there is
+  ;; a byte that is not ASCII or a CR that no LF follows.
+  (func (export "findLineEnds") (param $length i32) (result i32)
+    (local $at i32) (local $out i32) (local $next i32) (local $mask i64)
+    (local $lf v128) (local $cr v128) (local $bits v128) (local $sawCr v128)
+    (local $x0 v128) (local $x1 v128) (local $x2 v128) (local $x3 v128)
+    (local.set $lf (i8x16.splat (i32.const 10)))
+    (local.set $cr (i8x16.splat (i32.const 13)))
+    (call $pad (local.get $length))
+    (loop $blocks
+      (local.set $x0 (v128.load (local.get $at)))
+      (local.set $x1 (v128.load offset=16 (local.get $at)))
+      (local.set $x2 (v128.load offset=32 (local.get $at)))
+      (local.set $x3 (v128.load offset=48 (local.get $at)))
+      (local.set $bits (v128.or (local.get $bits) (v128.or
+        (v128.or (local.get $x0) (local.get $x1))
+        (v128.or (local.get $x2) (local.get $x3)))))
+      (local.set $sawCr (v128.or (local.get $sawCr) (v128.or
+        (v128.or
+          (i8x16.eq (local.get $x0) (local.get $cr))
+          (i8x16.eq (local.get $x1) (local.get $cr)))
+        (v128.or
+          (i8x16.eq (local.get $x2) (local.get $cr))
+          (i8x16.eq (local.get $x3) (local.get $cr))))))
+      (local.set $mask (i64.or
+        (i64.extend_i32_u (i32.or
+          (i8x16.bitmask (i8x16.eq (local.get $x0) (local.get $lf)))
+          (i32.shl
+            (i8x16.bitmask (i8x16.eq (local.get $x1) (local.get $lf)))
+            (i32.const 16))))
+        (i64.shl
+          (i64.extend_i32_u (i32.or
+            (i8x16.bitmask (i8x16.eq (local.get $x2) (local.get $lf)))
+            (i32.shl
+              (i8x16.bitmask (i8x16.eq (local.get $x3) (local.get $lf)))
+              (i32.const 16))))
+          (i64.const 32))))
+      (local.set $next (i32.add (local.get $out)
+        (i32.shl (i32.wrap_i64 (i64.popcnt (local.get $mask))) (i32.const 2))))
+      ;; One entry is written even for no LF: that costs less than a branch
+      ;; which cannot be predicted.
+      (loop $ends
+        (i32.store offset=0x20200 (local.get $out)
+          (i32.add (local.get $at) (i32.wrap_i64 (i64.ctz (local.get $mask)))))
+        (local.set $out (i32.add (local.get $out) (i32.const 4)))
+        (br_if $ends (i64.ne (i64.const 0) (local.tee $mask (i64.and
+          (local.get $mask) (i64.sub (local.get $mask) (i64.const 1)))))))
+      (local.set $out (local.get $next))
+      (local.set $at (i32.add (local.get $at) (i32.const 64)))
+      (br_if $blocks (i32.lt_u (local.get $at) (local.get $length))))
+    (if (i8x16.bitmask (local.get $bits)) (then (return (i32.const -1))))
+    (if (v128.any_true (local.get $sawCr))
+      (then (if (call $countLoneCrs (local.get $length))
+        (then (return (i32.const -1))))))
+    (i32.shr_u (local.get $out) (i32.const 2)))
+
   ;; Counts the LFs and, if $loneCr is set, the CRs that no LF follows.
   (func (export "countLineEnds") (param $length i32) (param $loneCr i32) (result i32)
     (local $at i32) (local $pause i32) (local $count i32)
@@ -173,10 +239,7 @@
     (local $x0 v128) (local $x1 v128) (local $x2 v128) (local $x3 v128)
     (local.set $lf (i8x16.splat (i32.const 10)))
     (local.set $cr (i8x16.splat (i32.const 13)))
-    (v128.store (local.get $length) (v128.const i64x2 0 0))
-    (v128.store offset=16 (local.get $length) (v128.const i64x2 0 0))
-    (v128.store offset=32 (local.get $length) (v128.const i64x2 0 0))
-    (v128.store offset=48 (local.get $length) (v128.const i64x2 0 0))
+    (call $pad (local.get $length))
     (loop $stretches
       ;; A lane of the tally holds 255 at most, and gains up to 4 a round.
       (local.set $pause (i32.add (local.get $at) (i32.const 4032)))
@@ -215,18 +278,32 @@
           (i32x4.extract_lane 3 (local.get $tally))))))
       (br_if $stretches (i32.lt_u (local.get $at) (local.get $length))))
     (if (i32.and (local.get $loneCr) (v128.any_true (local.get $sawCr)))
-      (then
-        (local.set $at (i32.const 0))
-        (loop $blocks
-          (local.set $count (i32.add (local.get $count) (i32.popcnt (i32.or
-            (i8x16.bitmask (v128.andnot
-              (i8x16.eq (v128.load (local.get $at)) (local.get $cr))
-              (i8x16.eq (v128.load offset=1 (local.get $at)) (local.get $lf))))
-            (i32.shl
-              (i8x16.bitmask (v128.andnot
-                (i8x16.eq (v128.load offset=16 (local.get $at)) (local.get $cr))
-                (i8x16.eq (v128.load offset=17 (local.get $at)) (local.get $lf))))
-              (i32.const 16))))))
-          (local.set $at (i32.add (local.get $at) (i32.const 32)))
-          (br_if $blocks (i32.lt_u (local.get $at) (local.get $length))))))
+      (then (local.set $count
+        (i32.add (local.get $count) (call $countLoneCrs (local.get $length))))))
+    (local.get $count))
+
+  ;; Clears the 64 bytes after the input, so that a last block sees nothing there.
+  (func $pad (param $length i32)
+    (v128.store (local.get $length) (v128.const i64x2 0 0))
+    (v128.store offset=16 (local.get $length) (v128.const i64x2 0 0))
+    (v128.store offset=32 (local.get $length) (v128.const i64x2 0 0))
+    (v128.store offset=48 (local.get $length) (v128.const i64x2 0 0)))
+
+  ;; Counts the CRs that no LF follows, in an input that has been padded.
+  (func $countLoneCrs (param $length i32) (result i32)
+    (local $at i32) (local $count i32) (local $lf v128) (local $cr v128)
+    (local.set $lf (i8x16.splat (i32.const 10)))
+    (local.set $cr (i8x16.splat (i32.const 13)))
+    (loop $blocks
+      (local.set $count (i32.add (local.get $count) (i32.popcnt (i32.or
+        (i8x16.bitmask (v128.andnot
+          (i8x16.eq (v128.load (local.get $at)) (local.get $cr))
+          (i8x16.eq (v128.load offset=1 (local.get $at)) (local.get $lf))))
+        (i32.shl
+          (i8x16.bitmask (v128.andnot
+            (i8x16.eq (v128.load offset=16 (local.get $at)) (local.get $cr))
+            (i8x16.eq (v128.load offset=17 (local.get $at)) (local.get $lf))))
+          (i32.const 16))))))
+      (local.set $at (i32.add (local.get $at) (i32.const 32)))
+      (br_if $blocks (i32.lt_u (local.get $at) (local.get $length))))
     (local.get $count)))

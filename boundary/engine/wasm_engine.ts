@@ -13,8 +13,10 @@ interface Exports {
     size: number,
     first: number,
     second: number,
+    third: number,
   ): number;
   sift(end: number): number;
+  findLineEnds(length: number): number;
   countBytes(length: number): number;
   countLineEnds(length: number, loneCr: number): number;
 }
@@ -36,7 +38,8 @@ export function compileWasmEngine(): Engine | undefined {
   const littleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
   const exports = littleEndian ? instantiate() : undefined;
   if (!exports) return undefined;
-  const { memory: { buffer }, find, sift, countBytes, countLineEnds } = exports;
+  const { find, sift, findLineEnds, countBytes, countLineEnds } = exports;
+  const { buffer } = exports.memory;
   const memory = new Uint8Array(buffer);
   let loaded: Uint8Array | undefined;
 
@@ -47,13 +50,17 @@ export function compileWasmEngine(): Engine | undefined {
 
   return {
     found: new Int32Array(buffer, RESULTS),
-    find(chunk, from, { needle, first, second }) {
+    find(chunk, from, { needle, first, second, third }) {
       load(chunk, needle);
-      return find(from, chunk.length, needle.length, first, second);
+      return find(from, chunk.length, needle.length, first, second, third);
     },
     sift(chunk, end, sieve) {
       load(chunk, sieve);
       return sift(end);
+    },
+    findLineEnds(chunk) {
+      memory.set(chunk);
+      return findLineEnds(chunk.length);
     },
     countBytes(chunk, set) {
       load(chunk, set);

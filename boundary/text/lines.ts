@@ -55,14 +55,21 @@ export function lines(
   const splitter = splitterOf(options, options.keepEnds);
   const input = openReader(source, { signal });
   let decoder: ChunkDecoder | undefined;
+  let isUtf8 = false;
   const read = (batch: string[]) =>
     feed(input, (chunk) => {
       const text = decoder!.decode(chunk);
-      splitText(decoder!, splitter, text, chunk === null, batch);
+      const mayBeAscii = isUtf8 && text.length === chunk?.length &&
+        !decoder!.failed;
+      if (!mayBeAscii || !splitter.pushAscii(text, chunk, batch)) {
+        splitText(decoder!, splitter, text, chunk === null, batch);
+      }
       return batch.length > 0;
     });
   const start = async (batch: string[]) => {
-    decoder = new ChunkDecoder(await detect(input, options, source), invalid);
+    const detected = await detect(input, options, source);
+    decoder = new ChunkDecoder(detected, invalid);
+    isUtf8 = detected.encoding === "utf-8";
     return await read(batch);
   };
   return new Batches<string>({
