@@ -1,14 +1,17 @@
 /** Whole-input references, and the generators and sources that tests share. */
 
 import * as fc from "fast-check";
-import { awkwardSources } from "../testing/mod.ts";
+import { readAll } from "../copy/transfer/read_all.ts";
+import { awkwardSources } from "../testing/awkward/awkward_sources.ts";
+import { seeded } from "../testing/random.ts";
 import type { Source } from "../io/types.ts";
-import { useEngine } from "./engine/engine.ts";
+import { useEngine, WINDOW } from "./engine/engine.ts";
 import { plainEngine } from "./engine/plain_engine.ts";
 import { compileWasmEngine } from "./engine/wasm_engine.ts";
 
 export const utf8 = (text: string) => new TextEncoder().encode(text);
-export const textOf = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+export const textOf = (bytes: Uint8Array) =>
+  new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
 
 export const ENGINES = { wasm: compileWasmEngine()!, plain: plainEngine };
 
@@ -141,3 +144,75 @@ export async function outcomeOf<T>(items: AsyncIterable<T>) {
   }
   return { got, error: undefined };
 }
+
+/** Needles that pass 256 bytes and the window, among near misses. */
+export function longSearches() {
+  const random = seeded(3);
+  return [300, WINDOW + 100].map((length) => {
+    const needle = Array.from({ length }, () => "abQ"[random(3)]).join("");
+    const near = needle.slice(0, -1);
+    return { needle, text: `.${needle}${near}.${needle}${needle}..${near}` };
+  });
+}
+
+/** The awkward sources, less those that take too long over a long text. */
+export function coarseSources(text: string | Uint8Array) {
+  return awkwardSources(text).filter(({ name }) =>
+    text.length < 5000 || !name.includes("one byte")
+  );
+}
+
+/** Everything in `source`, as text. */
+export async function textIn(source: Source): Promise<string> {
+  return textOf(await readAll(source));
+}
+
+/** `text` in UTF-16 or UTF-32. */
+export function wide(text: string, encoding: string): Uint8Array {
+  const size = encoding.startsWith("utf-16") ? 2 : 4;
+  const units = size === 2
+    ? Array.from(text.split(""), (unit) => unit.charCodeAt(0))
+    : Array.from(text, (point) => point.codePointAt(0)!);
+  const view = new DataView(new ArrayBuffer(units.length * size));
+  for (const [i, unit] of units.entries()) {
+    view[size === 2 ? "setUint16" : "setUint32"](
+      i * size,
+      unit,
+      encoding.endsWith("le"),
+    );
+  }
+  return new Uint8Array(view.buffer);
+}
+
+/** The lines of `text`, each with its end. */
+export function linesOf(text: string, loneCr = true) {
+  const pieces = text.split(loneCr ? /(\r\n|\r|\n)/ : /(\r\n|\n)/);
+  const found = [];
+  for (let i = 0; i < pieces.length; i += 2) {
+    const [line = "", end = ""] = pieces.slice(i, i + 2);
+    if (line + end !== "") found.push({ line, end });
+  }
+  return found;
+}
+
+const textFrom = (...pieces: string[]) =>
+  fc.array(fc.constantFrom(...pieces), { maxLength: 40, size: "max" })
+    .map((chosen) => `ab${chosen.join("")}`);
+
+/** Texts dense in line ends. Those in ASCII without lone CRs take a fast path. */
+export const texts = fc.oneof(
+  textFrom(
+    "\n",
+    "\r",
+    "\r\n",
+    "a",
+    "word ",
+    "é",
+    "€",
+    "😀",
+    "\u2028",
+    "\ufeff",
+  ),
+  textFrom("\n", "\r", "\r\n", "a", "a few more words"),
+  textFrom("\n", "\r\n", "a", "a few more words"),
+);

@@ -1,0 +1,56 @@
+import { assertEquals } from "@std/assert";
+import { everyCut } from "../../testing/awkward/every_cut.ts";
+import {
+  coarseSources,
+  forAllSources,
+  longSearches,
+  matchesOf,
+  searches,
+  testEngines,
+  utf8,
+} from "../_test_util.ts";
+import { count } from "./count.ts";
+
+function expected(text: string, needle: string) {
+  const matches = matchesOf(text, [needle]);
+  const endsWithMatch = matches.at(-1)?.end === text.length;
+  return { count: matches.length, endsWithMatch };
+}
+
+testEngines(
+  "count equals the reference",
+  () =>
+    forAllSources(searches(1), 30, async (source, { text, needles }, name) => {
+      const [needle] = needles;
+      assertEquals(await count(source, needle), expected(text, needle), name);
+    }),
+);
+
+testEngines("count takes needles past 256 bytes and the window", async () => {
+  for (const { text, needle } of longSearches()) {
+    for (const { source, name } of coarseSources(text)) {
+      const result = await count(source, needle);
+      assertEquals(result, { count: 3, endsWithMatch: false }, name);
+    }
+  }
+});
+
+Deno.test("count does not let matches overlap, however they are cut", async () => {
+  for (const text of ["", "aaa", "aaaa", "aaaaaa", "baaabaaa"]) {
+    for (const chunks of everyCut(text)) {
+      assertEquals(await count(chunks, "aaa"), expected(text, "aaa"));
+    }
+  }
+});
+
+Deno.test("count takes a chunk that is larger than the window", async () => {
+  const result = await count([utf8("ab€".repeat(100_000))], "€");
+  assertEquals(result, { count: 100_000, endsWithMatch: true });
+});
+
+Deno.test("count keeps its own copy of a byte needle", async () => {
+  const needle = Uint8Array.of(0xff, 0);
+  const counting = count(Uint8Array.of(0xff, 0xff, 0, 0), needle);
+  needle.fill(1);
+  assertEquals((await counting).count, 1);
+});

@@ -1,0 +1,108 @@
+import { assert, assertEquals, assertRejects } from "@std/assert";
+import { awkwardReader } from "../../testing/awkward/awkward_reader.ts";
+import {
+  coarseSources,
+  forAllSources,
+  longSearches,
+  manualSource,
+  recordsOf,
+  searches,
+  testEngines,
+  textIn,
+  textOf,
+  utf8,
+} from "../_test_util.ts";
+import { isolate } from "./isolate.ts";
+import { splitParts } from "./split_parts.ts";
+
+async function all(parts) {
+  const texts = [];
+  for await (const part of parts) texts.push(await textIn(part));
+  return texts;
+}
+
+/** Ways to leave a part, each with what it should have seen of it. */
+const WAYS = [
+  [(part) => new Response(part.readable).text(), (text) => text],
+  [() => undefined, () => undefined],
+  [(part) => part.close(), () => undefined],
+  [(part) => part.read(new Uint8Array(1)), (text) => text ? 1 : null],
+  [textIn, (text) => text],
+];
+
+testEngines(
+  "splitParts gives the records, read or not",
+  () =>
+    forAllSources(searches(1), 20, async (source, { text, needles }, name) => {
+      const wayOf = (i: number) => WAYS[(i + text.length) % WAYS.length];
+      const seen = [];
+      for await (const part of splitParts(source, needles[0])) {
+        seen.push(await wayOf(seen.length)[0](part));
+      }
+      const records = recordsOf(text, needles[0]);
+      assertEquals(seen, records.map((it, i) => wayOf(i)[1](it)), name);
+    }),
+);
+
+testEngines("splitParts takes needles past the window", async () => {
+  for (const { text, needle } of longSearches()) {
+    const expected = recordsOf(text, needle).join();
+    for (const { source, name } of coarseSources(text).slice(0, 4)) {
+      assert((await all(splitParts(source, needle))).join() === expected, name);
+    }
+  }
+});
+
+Deno.test("splitParts reads no further ahead than a chunk", async () => {
+  const source = awkwardReader(new Uint8Array(1e6), { size: 100 });
+  for await (const part of splitParts(source, "--")) {
+    assertEquals(await part.read(new Uint8Array(1000)), 100);
+    break;
+  }
+  assertEquals([source.offset, source.closed], [100, true]);
+});
+
+Deno.test("A part that was passed fails, and steals nothing", async () => {
+  const source = manualSource();
+  const parts = splitParts(source.stream, "--")[Symbol.asyncIterator]();
+  source.send("a");
+  const first = (await parts.next()).value;
+  await first.read(new Uint8Array(9));
+  const late = assertRejects(() => textIn(first), TypeError, "closed");
+  const second = parts.next();
+  source.send("bc--de");
+  source.end();
+  await late;
+  assertEquals(await textIn((await second).value), "de");
+  assert((await parts.next()).done);
+});
+
+Deno.test("What a wrapper holds of a part outlasts the part", async () => {
+  const source = awkwardReader("a,bcd;wxyz", { size: 5, reuse: true });
+  const parts = splitParts(source, ";")[Symbol.asyncIterator]();
+  await using wrapper = isolate((await parts.next()).value, ",");
+  const buffer = new Uint8Array(9);
+  await wrapper.read(buffer);
+  await wrapper.read(buffer);
+  await parts.next();
+  assertEquals(textOf(buffer.subarray(0, await wrapper.read(buffer))), "bcd");
+  await parts.return();
+});
+
+Deno.test("A part fails when its source does", async () => {
+  const source = awkwardReader(utf8("a--bcd"), { failAt: 5 });
+  await assertRejects(() => all(splitParts(source, "--")), Error, "at byte 5");
+  assert(source.closed);
+});
+
+Deno.test("An abort ends the read of a part", async () => {
+  const source = manualSource();
+  const controller = new AbortController();
+  source.send("a");
+  const { signal } = controller;
+  const parts = splitParts(source.stream, "--", { signal });
+  const reading = textIn((await parts[Symbol.asyncIterator]().next()).value);
+  controller.abort(new Error("enough"));
+  await assertRejects(() => reading, Error, "enough");
+  assert(source.cancelled);
+});

@@ -1,0 +1,53 @@
+import { assertEquals } from "@std/assert";
+import * as fc from "fast-check";
+import { everyCut } from "../../testing/awkward/every_cut.ts";
+import {
+  forAllSources,
+  linesOf,
+  testEngines,
+  texts,
+  utf8,
+  wide,
+} from "../_test_util.ts";
+import { countLines } from "./count_lines.ts";
+
+testEngines("countLines equals the reference in every Unicode form", () => {
+  const cases = fc.tuple(
+    texts,
+    fc.constantFrom("", "", "", "utf-16le", "utf-16be", "utf-32le", "utf-32be"),
+    fc.constantFrom("", "\ufeff"),
+    fc.constantFrom("", "\u0a0d\u0d0a"),
+    fc.boolean(),
+  ).map(([text, encoding, mark, tail, loneCr]) => ({
+    text: (encoding ? wide : utf8)(mark + text + tail, encoding),
+    expected: linesOf(text + tail, loneCr).length,
+    loneCr,
+  }));
+  return forAllSources(
+    cases,
+    30,
+    async (source, { expected, loneCr }, name) => {
+      assertEquals(await countLines(source, { loneCr }), expected, name);
+    },
+  );
+});
+
+Deno.test("countLines sees no line in nothing, or in a mark alone", async () => {
+  const cases = { "": 0, "\ufeff": 0, "\ufeff\r": 1, "\r\n\r": 2, "\n\ra": 3 };
+  for (const [text, expected] of Object.entries(cases)) {
+    for (const chunks of everyCut(text)) {
+      assertEquals(await countLines(chunks), expected);
+    }
+  }
+  assertEquals(await countLines(wide("\ufeff", "utf-16le")), 0);
+});
+
+Deno.test("countLines validates nothing", async () => {
+  assertEquals(await countLines(Uint8Array.of(0xe9, 10, 0xff)), 2);
+  assertEquals(await countLines(wide("a\ud800\n\udc00", "utf-16le")), 2);
+});
+
+Deno.test("countLines takes text that grows past a window in UTF-8", async () => {
+  const file = wide(`a${"€€€€€€€€\n".repeat(9000)}`, "utf-16le");
+  assertEquals(await countLines([file], { encoding: "utf-16le" }), 9000);
+});
