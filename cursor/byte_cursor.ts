@@ -6,6 +6,7 @@ import { suppliers } from "../io/core/supply.ts";
 import type { ByteReader, Source } from "../io/types.ts";
 import { ByteStore } from "./core/byte_store.ts";
 import { Feed, MORE } from "./core/feed.ts";
+import { handBackAndClose } from "./core/hand_back.ts";
 import { layoutOf, toUint32, toUint64, varint } from "./core/numbers.ts";
 import { bytePattern } from "./core/patterns.ts";
 import { Steps } from "./core/steps.ts";
@@ -66,8 +67,7 @@ export class ByteCursor implements ByteReader {
       append: (chunk) => store.append(chunk),
       signal,
     });
-    const close = (reason: unknown) =>
-      reason === undefined ? this.close() : this.#feed.close(reason);
+    const close = (reason: unknown) => this.#close(reason);
     suppliers.set(this, () => store.lend(this.#feed, close));
   }
 
@@ -253,22 +253,28 @@ export class ByteCursor implements ByteReader {
 
   /**
    * Closes the source and rejects pending calls. A reader or cursor that is
-   * shielded with `keepOpen` gets the look-ahead back.
+   * shielded with `keepOpen` gets the look-ahead back, unless the signal or
+   * `timeout` came first.
    */
   close(): Promise<void> {
-    if (this.#feed.closed || !suppliers.has(this.#source)) {
-      return this.#feed.close();
-    }
-    const { items, index, end } = this.#store;
-    this.#input.unread(items.subarray(index, end));
-    this.#input.release();
-    this.#feed.close();
-    return openReader(this.#source).close();
+    return this.#close(undefined);
   }
 
   /** Closes the cursor. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #close(reason: unknown): Promise<void> {
+    const feed = this.#feed;
+    if (feed.closed) return feed.close();
+    const { items, index, end } = this.#store;
+    const left = {
+      rest: items.subarray(index, end),
+      unanswered: feed.unanswered,
+    };
+    feed.stop(reason);
+    return handBackAndClose(this.#source, this.#input, left, reason);
   }
 
   #number<V>(format: string, consume: boolean): Promise<V> {

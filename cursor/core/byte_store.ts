@@ -1,6 +1,6 @@
 import { KiB } from "../../io/core/bytes.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
-import { type Feed, MORE } from "./feed.ts";
+import { type Feed, MORE, type Step } from "./feed.ts";
 import { Lookahead } from "./lookahead.ts";
 import type { Layout } from "./numbers.ts";
 
@@ -47,18 +47,22 @@ export class ByteStore extends Lookahead<Uint8Array<ArrayBuffer>> {
   /** A supply that lends the buffer to one consumer, and takes bytes back. */
   lend(feed: Feed, close: Supply["close"]): Supply {
     let released = false;
+    let wanted = 0;
+    const step: Step<Chunk> = () => {
+      const chunk = released ? null : this.some(wanted);
+      if (chunk instanceof Uint8Array) this.borrowers.add(supply);
+      return chunk;
+    };
     const supply: Supply = {
       next: (max) => {
         this.borrowers.delete(supply);
-        return feed.run(() => () => {
-          const chunk = released ? null : this.some(max);
-          if (chunk instanceof Uint8Array) this.borrowers.add(supply);
-          return chunk;
-        });
+        wanted = max;
+        return feed.run(() => step);
       },
       unread: (chunk) => feed.closed || this.unread(chunk),
       release: () => {
         released = true;
+        feed.interrupt(step);
         this.borrowers.delete(supply);
       },
       close,

@@ -1,6 +1,7 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { breathe, deferred } from "../../io/core/scheduling.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import { supplyOf } from "../../io/core/sources.ts";
+import type { Chunk, Supply } from "../../io/core/supply.ts";
 import type { Lookahead } from "./lookahead.ts";
 import type { Items } from "./place.ts";
 
@@ -22,6 +23,8 @@ export class Feed {
   #waiting = 0;
   #last: Promise<void> | undefined;
   #closed: { reason: unknown } | undefined;
+  /** The last read, until it succeeds. */
+  #reading: { step: Step<unknown>; supply: Supply } | undefined;
 
   /** `append` adds a chunk of at most `chunkSize` bytes to `ahead`. */
   constructor(
@@ -44,6 +47,11 @@ export class Feed {
     return this.#closed !== undefined;
   }
 
+  /** Whether the last read is pending, or has failed. */
+  get unanswered(): boolean {
+    return this.#reading !== undefined;
+  }
+
   /** Runs the step that `prepare` makes. Whatever throws, it only rejects. */
   run<R>(prepare: () => Step<R>): Promise<R> {
     try {
@@ -57,13 +65,22 @@ export class Feed {
     }
   }
 
+  /** Fails `step` if it waits for input. The input goes to the next call. */
+  interrupt(step: Step<unknown>): void {
+    if (this.#reading?.step === step) this.#reading.supply.release!();
+  }
+
+  /** Refuses all further calls, and leaves the source to the caller. */
+  stop(reason: unknown): void {
+    if (this.#closed) return;
+    this.#closed = { reason };
+    this.#ahead.clear();
+    this.#ahead.bar(CLOSED);
+  }
+
   /** Closes the source; with a reason, after a failure. */
   close(reason?: unknown): Promise<void> {
-    if (!this.#closed) {
-      this.#closed = { reason };
-      this.#ahead.clear();
-      this.#ahead.bar(CLOSED);
-    }
+    this.stop(reason);
     return this.#input.abort(reason);
   }
 
@@ -81,9 +98,16 @@ export class Feed {
         this.#checkOpen();
         const result = step();
         if (result !== MORE) return result;
-        const chunk = await this.#input.borrow(this.#chunkSize);
+        const supply = supplyOf(this.#input);
+        this.#reading = { step, supply };
+        const chunk = await supply.next!(this.#chunkSize);
+        this.#reading = undefined;
         if (!this.#closed) this.#append(chunk);
+        else if (chunk) this.#input.unread(chunk);
       }
+    } catch (error) {
+      this.#checkOpen();
+      throw error;
     } finally {
       if (--this.#waiting === 0 && !this.#closed) this.#ahead.bar(undefined);
       done.resolve();

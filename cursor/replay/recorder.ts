@@ -6,6 +6,7 @@ import type { Chunk } from "../../io/core/supply.ts";
 import { LimitError } from "../../io/errors.ts";
 import { MovableReader } from "../../io/seek/movable_reader.ts";
 import type { Source } from "../../io/types.ts";
+import { handBackAndClose } from "../core/hand_back.ts";
 import type { RecordingOptions } from "./types.ts";
 
 /** The most that is read at once, so that a reader of a little records little. */
@@ -13,19 +14,21 @@ const CHUNK_SIZE = 64 * KiB;
 
 /** A reader that can record what it gives, and go back over that. */
 export class Recorder extends MovableReader {
+  readonly #source: Source;
   readonly #input: ChunkReader;
   readonly #maxBytes: number;
   #recording: boolean;
-  /** Its first `#length` bytes are used; those from `#position` on come next. */
+  /** Its first `#length` bytes are used; those from `#head` on come next. */
   #tape = new Uint8Array();
   #length = 0;
-  #position = 0;
+  #head = 0;
 
   constructor(source: Source, options: RecordingOptions, recording: boolean) {
     const { maxBytes = DEFAULT_MAX_LENGTH, signal } = options;
     checkCap("maxBytes", maxBytes);
     const input = openReader(source, { signal });
     super(signal);
+    this.#source = source;
     this.#input = input;
     this.#maxBytes = maxBytes;
     this.#recording = recording;
@@ -33,9 +36,9 @@ export class Recorder extends MovableReader {
 
   /** Starts to record here, and forgets what came before. */
   protected startRecording(): void {
-    this.#tape = this.#tape.subarray(this.#position);
-    this.#length -= this.#position;
-    this.#position = 0;
+    this.#tape = this.#tape.subarray(this.#head);
+    this.#length -= this.#head;
+    this.#head = 0;
     this.#recording = true;
   }
 
@@ -44,22 +47,24 @@ export class Recorder extends MovableReader {
     if (!this.#recording) {
       throw new TypeError("Cannot replay: call record() first");
     }
-    this.#position = 0;
+    this.position -= this.#head;
+    this.#head = 0;
     this.#recording = keepRecording;
   }
 
   protected override async next(max: number): Promise<Chunk> {
-    if (this.#position === this.#length) {
+    if (this.#head === this.#length) {
       if (!this.#recording) {
         if (this.#tape.length > 0) this.#erase();
-        return await this.#input.borrow(max);
+        return await this.borrow(this.#input, max);
       }
       const room = Math.max(this.#maxBytes - this.#length, 1);
-      const chunk = await this.#input.borrow(Math.min(max, room, CHUNK_SIZE));
+      const size = Math.min(max, room, CHUNK_SIZE);
+      const chunk = await this.borrow(this.#input, size);
       if (!chunk) return null;
       this.#append(chunk);
     }
-    const start = this.#position;
+    const start = this.#head;
     const limit = this.#recording ? this.#maxBytes : Infinity;
     if (start >= limit) {
       throw new LimitError(
@@ -68,29 +73,30 @@ export class Recorder extends MovableReader {
       );
     }
     const size = max === Infinity ? CHUNK_SIZE : max;
-    this.#position = Math.min(start + size, this.#length, limit);
-    return this.#tape.subarray(start, this.#position);
+    this.#head = Math.min(start + size, this.#length, limit);
+    return this.#tape.subarray(start, this.#head);
   }
 
   protected override unread(chunk: Uint8Array): void {
-    if (chunk.length <= this.#position) this.#position -= chunk.length;
+    if (chunk.length <= this.#head) this.#head -= chunk.length;
     else if (this.#length === 0) this.#input.unread(chunk);
     else {
-      const rest = this.#tape.subarray(this.#position, this.#length);
+      const rest = this.#tape.subarray(this.#head, this.#length);
       this.#tape = concat([chunk, rest]);
       this.#length = this.#tape.length;
-      this.#position = 0;
+      this.#head = 0;
     }
   }
 
   protected override release(reason: unknown): Promise<void> {
+    const rest = this.#tape.subarray(this.#head, this.#length);
     this.#erase();
-    return this.#input.abort(reason);
+    return handBackAndClose(this.#source, this.#input, { rest }, reason);
   }
 
   #erase(): void {
     this.#tape = new Uint8Array();
-    this.#length = this.#position = 0;
+    this.#length = this.#head = 0;
   }
 
   #append(chunk: Uint8Array): void {

@@ -1,8 +1,9 @@
-import type { Bytes } from "../core/bytes.ts";
-import { copyOf } from "../core/bytes.ts";
+import { type Bytes, copyOf } from "../core/bytes.ts";
 import { checkBytes } from "../core/check.ts";
+import type { ChunkReader } from "../core/chunk_reader.ts";
 import { openReader } from "../core/open.ts";
 import { attempt, breathe, noop, onAbort } from "../core/scheduling.ts";
+import { supplyOf } from "../core/sources.ts";
 import { type Chunk, suppliers, type Supply } from "../core/supply.ts";
 import type { ByteReader } from "../types.ts";
 
@@ -11,8 +12,14 @@ import type { ByteReader } from "../types.ts";
  * `ChunkReader`, the end is not final. It serves reads and moves in order.
  */
 export abstract class MovableReader implements ByteReader {
+  /** The offset of the next byte. Reads move it; a subclass sets it to jump. */
+  protected position = 0;
   readonly #forgetSignal: () => void;
   #last: Promise<unknown> = Promise.resolve();
+  /** The number of calls that have not settled. */
+  #calls = 0;
+  /** Through which the last `borrow` went. */
+  #borrowing: Supply | undefined;
   #closed: { reason: unknown; done: Promise<void> } | undefined;
   #readable: ReadableStream<Bytes> | undefined;
 
@@ -28,7 +35,7 @@ export abstract class MovableReader implements ByteReader {
   /** Lends the next 1 to `max` bytes. `release` makes a pending call reject. */
   protected abstract next(max: number): Chunk | Promise<Chunk>;
 
-  /** Steps back over `chunk`, which holds the bytes that were read last. */
+  /** Takes back `chunk`, which holds the bytes just before `position`. */
   protected abstract unread(chunk: Uint8Array): void;
 
   /** Closes the source; with a reason, after a failure. Called once. */
@@ -36,13 +43,21 @@ export abstract class MovableReader implements ByteReader {
 
   /** Runs `call` after all earlier ones, unless the reader is closed by then. */
   protected inTurn<T>(call: () => T | Promise<T>): Promise<T> {
+    this.#calls++;
     const result = this.#last.then(breathe).then(() => {
       if (!this.#closed) return call();
       throw this.#closed.reason ??
         new TypeError("Cannot read: the reader is closed");
     });
-    this.#last = result.then(noop, noop);
+    const settled = () => this.#calls--;
+    this.#last = result.then(settled, settled);
     return result;
+  }
+
+  /** How `next` waits for its source: the wait fails if its consumer leaves. */
+  protected async borrow(input: ChunkReader, max: number): Promise<Chunk> {
+    this.#borrowing = supplyOf(input);
+    return await this.#borrowing.next!(max);
   }
 
   async read(p: Uint8Array): Promise<number | null> {
@@ -50,8 +65,10 @@ export abstract class MovableReader implements ByteReader {
     return await this.inTurn(async () => {
       if (p.length === 0) return 0;
       const chunk = await this.next(p.length);
-      if (chunk) p.set(chunk);
-      return chunk && chunk.length;
+      if (!chunk) return null;
+      p.set(chunk);
+      this.position += chunk.length;
+      return chunk.length;
     });
   }
 
@@ -80,18 +97,45 @@ export abstract class MovableReader implements ByteReader {
 
   #lend(): Supply {
     let released = false;
+    let reading = false;
+    // The stretch that this consumer has read without a jump.
+    let start = 0;
+    let end = 0;
+    const next = async (max: number) => {
+      if (released) return null;
+      if (this.position !== end) start = end = this.position;
+      let chunk;
+      try {
+        reading = true;
+        chunk = await this.next(max);
+      } finally {
+        reading = false;
+      }
+      if (!chunk) return null;
+      end = this.position += chunk.length;
+      // A call that waits its turn may overwrite what was only lent.
+      if (!released) return this.#calls > 1 ? copyOf(chunk) : chunk;
+      unread(chunk);
+      return null;
+    };
+    const unread = (chunk: Uint8Array) => {
+      // After a jump these are not the bytes before the position any more.
+      if (this.#closed || this.position !== end) return;
+      const tail = chunk.subarray(Math.max(chunk.length - (end - start), 0));
+      this.unread(tail);
+      end = this.position -= tail.length;
+    };
     return {
-      next: (max) =>
-        this.inTurn(async () => {
-          const chunk = released ? null : await this.next(max);
-          // A call that waits its turn may overwrite what was only lent.
-          if (!released) return chunk && copyOf(chunk);
-          if (chunk) this.unread(chunk);
-          return null;
-        }),
-      gives: true,
-      unread: (chunk) => this.unread(chunk),
-      release: () => void (released = true),
+      next: (max) => this.inTurn(() => next(max)),
+      unread: (chunk) => {
+        if (this.#calls === 0) return unread(chunk);
+        const kept = copyOf(chunk);
+        this.inTurn(() => unread(kept)).catch(noop);
+      },
+      release: () => {
+        released = true;
+        if (reading) this.#borrowing?.release?.();
+      },
       close: (reason) => this.#shut(reason),
     };
   }

@@ -69,7 +69,6 @@ class ReopeningReader extends MovableReader implements SeekableReader {
   readonly size: number;
   readonly #open: Open;
   readonly #onClose: SeekableReaderOptions["onClose"];
-  #position = 0;
   /** The open source, and the offset of its next byte. */
   #source: { input: ChunkReader; offset: number } | undefined;
 
@@ -92,17 +91,17 @@ class ReopeningReader extends MovableReader implements SeekableReader {
       throw new TypeError(`whence must be 0, 1 or 2, not ${describe(whence)}`);
     }
     return await this.inTurn(() => {
-      const target = [0, this.#position, this.size][whence]! + distance;
+      const target = [0, this.position, this.size][whence]! + distance;
       if (target < 0 || !Number.isSafeInteger(target)) {
         const limit = target < 0 ? "before the start" : "too far";
         throw new RangeError(`Cannot seek to ${target}: it is ${limit}`);
       }
-      return this.#position = target;
+      return this.position = target;
     });
   }
 
   protected override async next(max: number): Promise<Chunk> {
-    const offset = this.#position;
+    const offset = this.position;
     if (offset >= this.size) return null;
     if (this.#source?.offset !== offset) {
       this.#source?.input.close().catch(noop);
@@ -111,12 +110,13 @@ class ReopeningReader extends MovableReader implements SeekableReader {
     const source = this.#source;
     try {
       const left = this.size - offset;
-      let chunk = await source.input.borrow(
+      let chunk = await this.borrow(
+        source.input,
         max === Infinity ? max : Math.min(max, left),
       );
       if (!chunk) throw this.#truncated();
       if (chunk.length > left) chunk = chunk.subarray(0, left);
-      this.#position = source.offset += chunk.length;
+      source.offset += chunk.length;
       return chunk;
     } catch (error) {
       this.#source = undefined;
@@ -127,11 +127,9 @@ class ReopeningReader extends MovableReader implements SeekableReader {
 
   protected override unread(chunk: Uint8Array): void {
     const source = this.#source;
-    if (source?.offset === this.#position) {
-      source.input.unread(chunk);
-      source.offset -= chunk.length;
-    }
-    this.#position -= chunk.length;
+    if (source?.offset !== this.position) return;
+    source.input.unread(chunk);
+    source.offset -= chunk.length;
   }
 
   protected override async release(reason: unknown): Promise<void> {
@@ -143,8 +141,8 @@ class ReopeningReader extends MovableReader implements SeekableReader {
 
   #truncated(): TruncatedError {
     return new TruncatedError(
-      `Cannot read on: the source ended at offset ${this.#position} of ${this.size} bytes`,
-      { received: this.#position, expected: this.size },
+      `Cannot read on: the source ended at offset ${this.position} of ${this.size} bytes`,
+      { received: this.position, expected: this.size },
     );
   }
 }
