@@ -9,7 +9,6 @@ import { runeOf, RuneStore } from "./core/rune_store.ts";
 import { Steps } from "./core/steps.ts";
 import { textStreamOf } from "./core/text_stream.ts";
 import { until } from "./core/until.ts";
-import { ChunkDecoder } from "./encoding/decoder.ts";
 import { checkDecodeOptions, encodingOf } from "./encoding/labels.ts";
 import type { DecodeOptions, EncodingEvidence } from "./encoding/types.ts";
 import type { CursorOptions, CursorPosition } from "./types.ts";
@@ -19,7 +18,8 @@ export interface RuneCursorOptions
   extends CursorOptions, Pick<DecodeOptions, "invalid"> {
   /**
    * The encoding: a label that `TextDecoder` knows, or `"utf-32le"` or
-   * `"utf-32be"`.
+   * `"utf-32be"`. Plain `"utf-16"` and `"utf-32"` are little-endian, unless the
+   * first read finds a byte-order mark at offset 0 that says otherwise.
    *
    * @default {"utf-8"}
    */
@@ -55,8 +55,6 @@ const CHUNK_SIZE = 64 * KiB;
  * ```
  */
 export class RuneCursor implements AsyncDisposable {
-  /** The name of the encoding, in lower case, as `TextDecoder` gives it. */
-  readonly encoding: string;
   /** What decided on the encoding. */
   readonly decidedBy: EncodingEvidence;
   readonly #store: RuneStore;
@@ -73,18 +71,19 @@ export class RuneCursor implements AsyncDisposable {
     const { maxLength = DEFAULT_MAX_LENGTH, encoding, invalid } = options;
     checkCap("maxLength", maxLength, 1);
     checkDecodeOptions({ encoding, invalid });
+    const label = encoding ?? "utf-8";
     const detected = origins.get(source);
     const origin = detected ?? {
-      encoding: encodingOf(encoding ?? "utf-8")!,
+      encoding: encodingOf(label)!,
       decidedBy: encoding ? "encoding" : "fallback",
       bomLength: 0,
       offset: offsetOf(source),
     };
-    this.encoding = origin.encoding;
     this.decidedBy = origin.decidedBy;
     const store = this.#store = new RuneStore(
-      new ChunkDecoder(origin, invalid, origin.offset),
-      !detected && origin.offset === 0 && origin.encoding.startsWith("utf-"),
+      origin,
+      invalid,
+      detected || origin.offset > 0 ? undefined : label,
     );
     this.#steps = new Steps(store, {
       cut: (start, end) => store.text(start, end),
@@ -96,6 +95,11 @@ export class RuneCursor implements AsyncDisposable {
       append: (chunk) => store.append(chunk),
       signal: options.signal,
     });
+  }
+
+  /** The name of the encoding, in lower case, as `TextDecoder` gives it. */
+  get encoding(): string {
+    return this.#store.encoding;
   }
 
   /** Where the next code point is, counted from where this cursor began. */
@@ -248,7 +252,10 @@ export class RuneCursor implements AsyncDisposable {
     );
   }
 
-  /** Closes the source and rejects pending calls. */
+  /**
+   * Closes the source and rejects pending calls. Text does not turn back into
+   * bytes: a source behind `keepOpen` loses what was read ahead.
+   */
   close(): Promise<void> {
     return this.#feed.close();
   }

@@ -1,6 +1,10 @@
+import { concat } from "../../io/core/bytes.ts";
 import type { Chunk } from "../../io/core/supply.ts";
-import type { ChunkDecoder } from "../encoding/decoder.ts";
+import { decide } from "../encoding/decide.ts";
+import { ChunkDecoder } from "../encoding/decoder.ts";
+import type { DecodeOptions } from "../encoding/types.ts";
 import { Lookahead } from "./lookahead.ts";
+import type { Origin } from "./origins.ts";
 import { EXCERPT_REACH } from "./steps.ts";
 
 /** A call takes only so many arguments. */
@@ -18,25 +22,44 @@ export function runeOf(point: number): string {
  * looking ahead and adding a chunk cost the same at any depth.
  */
 export class RuneStore extends Lookahead<Uint32Array> {
-  readonly #decoder: ChunkDecoder;
-  #dropsMark: boolean;
+  readonly #invalid: DecodeOptions["invalid"];
+  #decoder: ChunkDecoder;
+  /** Until it is known whether there is a mark: the label, and the bytes so far. */
+  #start: { label: string; head: Uint8Array } | undefined;
   /** The text added last, if it has a unit for each point: quick to slice. */
   #latest = "";
 
-  /** With `dropsMark`, a U+FEFF at the very start is left out. */
-  constructor(decoder: ChunkDecoder, dropsMark: boolean) {
+  /** With a `label`, a mark that it allows overrules `origin`. */
+  constructor(
+    origin: Origin,
+    invalid: DecodeOptions["invalid"],
+    label?: string,
+  ) {
     super((length) => new Uint32Array(length), EXCERPT_REACH);
-    this.#decoder = decoder;
-    this.#dropsMark = dropsMark;
+    this.#invalid = invalid;
+    this.#decoder = new ChunkDecoder(origin, invalid, origin.offset);
+    if (label) this.#start = { label, head: new Uint8Array() };
+  }
+
+  get encoding(): string {
+    return this.#decoder.encoding;
   }
 
   append(chunk: Chunk): void {
+    const start = this.#start;
+    if (!start) return this.#decode(chunk);
+    if (chunk) start.head = concat([start.head, chunk]);
+    const found = decide(start.head, !chunk, { encoding: start.label });
+    if (!found) return;
+    this.#start = undefined;
+    this.#decoder = new ChunkDecoder(found, this.#invalid);
+    this.#decode(start.head);
+    if (!chunk) this.#decode(null);
+  }
+
+  #decode(chunk: Chunk): void {
     const decoder = this.#decoder;
-    let text = decoder.decode(chunk);
-    if (text && this.#dropsMark) {
-      this.#dropsMark = false;
-      if (text[0] === "\ufeff") text = text.slice(1);
-    }
+    const text = decoder.decode(chunk);
     if (text) {
       this.reserve(text.length);
       const end = writePoints(text, this.items, this.end);

@@ -23,7 +23,7 @@ const MARKS: readonly (readonly [string, readonly number[]])[] = [
   ["utf-16be", [0xfe, 0xff]],
 ];
 
-const DECLARED = /^<\?xml\s[^>]*?\bencoding\s*=\s*(?:"([^">]*)"|'([^'>]*)')/;
+const DECLARED = /^<\?xml\s[^>]*?\bencoding\s*=\s*(["'])([^"'>]*)\1/;
 
 /**
  * The encoding of a text that starts with `head`, or `undefined` if that
@@ -103,7 +103,7 @@ function declaredIn(
     const open = "<?xml".startsWith(text) || /^<\?xml\s[^>]*$/.test(text);
     return open && !ended ? MORE : undefined;
   }
-  const label = match[1] ?? match[2];
+  const label = match[2];
   const encoding = label && named(label, "XML declaration");
   // A declaration that could be read one byte a character is not in these.
   return !encoding || /^utf-(16|32)/.test(encoding) ? undefined : encoding;

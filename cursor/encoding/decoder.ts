@@ -14,7 +14,7 @@ import { Utf8Codec } from "./utf8_codec.ts";
  * failure, are the same however the input is cut.
  */
 export class ChunkDecoder {
-  readonly #encoding: string;
+  readonly encoding: string;
   readonly #codec: Codec;
   readonly #start: number;
   #markLeft: number;
@@ -29,7 +29,7 @@ export class ChunkDecoder {
     invalid: DecodeOptions["invalid"] = "error",
     offset = 0,
   ) {
-    this.#encoding = encoding;
+    this.encoding = encoding;
     this.#codec = codecOf(encoding, invalid === "error");
     this.#start = offset + bomLength;
     this.#markLeft = bomLength;
@@ -64,7 +64,7 @@ export class ChunkDecoder {
   error(
     { line, column }: { line?: number; column?: number } = {},
   ): DecodeError {
-    const encoding = this.#encoding;
+    const { encoding } = this;
     const flaw = this.#codec.flaw!;
     const offset = this.#start + flaw.offset;
     const byte = flaw.byte.toString(16).toUpperCase().padStart(2, "0");

@@ -17,7 +17,9 @@ export function encodingOf(label: string): string | undefined {
 
 /** Whether `label` names UTF-16 or UTF-32 without a byte order. */
 export function leavesOrderOpen(label: string): boolean {
-  return /^(utf-16|utf-?32|ucs-2|unicode)$/i.test(label.trim());
+  return /^(utf-16|utf-?32|(iso-10646-)?ucs-2|(cs)?unicode)$/i.test(
+    label.trim(),
+  );
 }
 
 /** A label in quotes, safe to print although it may come from the input. */
