@@ -1,0 +1,103 @@
+import { MiB } from "../../io/core/bytes.ts";
+import { checkCount } from "../../io/core/check.ts";
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { openReader } from "../../io/core/open.ts";
+import type { Chunk, Supply } from "../../io/core/supply.ts";
+import { checkLimits } from "../../io/core/watchdog.ts";
+import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
+import { ByteQueue, DEFAULT_CAPACITY } from "./byte_queue.ts";
+
+/** Options for {@linkcode readAhead}. */
+export interface ReadAheadOptions extends SignalOptions {
+  /**
+   * The most bytes to read before they are asked for.
+   *
+   * @default {1048576}
+   */
+  capacity?: number | undefined;
+}
+
+/**
+ * Reads a source in the background, from this call on, so that it works while
+ * its consumer does. Once the buffer is full, reading rests until half of it is
+ * free. An error comes after the bytes before it. Closing drops the buffer.
+ *
+ * @example Keep a slow source busy
+ * ```ts
+ * import { readAhead } from "@sluice/io/copy";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const ahead = readAhead(new Response("hello"), { capacity: 8 * 1024 * 1024 });
+ * assertEquals(await new Response(ahead.readable).text(), "hello");
+ * ```
+ *
+ * @param source What to read from.
+ * @param options The capacity, and a signal.
+ * @returns A reader that closes `source` when it is closed.
+ */
+export function readAhead(
+  source: Source,
+  options: ReadAheadOptions = {},
+): ByteReader {
+  const { capacity = DEFAULT_CAPACITY, signal } = options;
+  checkCount("capacity", capacity, 1);
+  checkLimits({ signal });
+  const supply = new Prefetch(openReader(source), capacity);
+  const reader = new ChunkReader(supply, { signal });
+  supply.start();
+  return reader;
+}
+
+class Prefetch implements Supply {
+  readonly gives = true;
+  readonly #input: ChunkReader;
+  readonly #capacity: number;
+  readonly #queue = new ByteQueue();
+  #running = false;
+  #ended = false;
+  #failure: { reason: unknown } | undefined;
+
+  constructor(input: ChunkReader, capacity: number) {
+    this.#input = input;
+    this.#capacity = capacity;
+  }
+
+  start(): void {
+    if (!this.#running && !this.#ended && !this.#failure) this.#run();
+  }
+
+  next(max: number): Chunk | Promise<Chunk> {
+    const queue = this.#queue;
+    const chunk = queue.length > 0 ? queue.shift(max) : undefined;
+    if (queue.length <= this.#capacity / 2) this.start();
+    if (chunk) return chunk;
+    const failure = this.#failure;
+    // After an idle timeout there may be another call, which reads on.
+    this.#failure = undefined;
+    if (failure) throw failure.reason;
+    return this.#ended ? null : queue.changed().then(() => this.next(max));
+  }
+
+  close(reason: unknown): Promise<void> {
+    this.#ended = true;
+    this.#queue.clear();
+    return this.#input.abort(reason);
+  }
+
+  async #run(): Promise<void> {
+    const queue = this.#queue;
+    this.#running = true;
+    try {
+      while (!this.#ended && queue.length < this.#capacity) {
+        const room = this.#capacity - queue.length;
+        const chunk = await this.#input.take(Math.min(room, MiB));
+        if (!chunk) this.#ended = true;
+        else if (!this.#ended) queue.push(chunk);
+      }
+    } catch (reason) {
+      this.#failure = { reason };
+    }
+    this.#running = false;
+    queue.ring();
+  }
+}

@@ -1,0 +1,151 @@
+/** Puts a `CloseTracker` in front of each kind of thing that can be closed. */
+
+import { hasMethod } from "../../io/core/check.ts";
+import { ChunkWriter } from "../../io/core/chunk_writer.ts";
+import { type Drain, drainers } from "../../io/core/drain.ts";
+import { writableStreamOf } from "../../io/core/faces.ts";
+import { derive, openReader } from "../../io/core/open.ts";
+import { attempt, noop } from "../../io/core/scheduling.ts";
+import { drainOf } from "../../io/core/sinks.ts";
+import { supplyOf } from "../../io/core/sources.ts";
+import { suppliers } from "../../io/core/supply.ts";
+import type {
+  ByteWriter,
+  Reader,
+  SignalOptions,
+  Sink,
+  Source,
+} from "../../io/types.ts";
+import { Duplex } from "../connections/duplex.ts";
+import type { Connection } from "../connections/types.ts";
+import { extend } from "../extend.ts";
+import { withDeadline } from "../timeouts/with_deadline.ts";
+import { closeOnce } from "./close_once.ts";
+import type { CloseTracker } from "./close_tracker.ts";
+
+/** Something that knows whether it has been closed. */
+export interface CloseState extends AsyncDisposable {
+  /** Whether it has been aborted, or a close has got past the hook. */
+  readonly closed: boolean;
+  /** Resolves once a close or an abort is over, whether or not it failed. */
+  whenClosed(options?: SignalOptions): Promise<void>;
+  /** Asks the hook, then closes what is wrapped. Closing twice is harmless. */
+  close(): Promise<void>;
+}
+
+/** A wrapper with the faces that suit `target`, whose every close is tracked. */
+export function tracked(
+  target: unknown,
+  tracker: CloseTracker,
+  signal: AbortSignal | undefined,
+): CloseState {
+  const writes = target instanceof WritableStream ||
+    (hasMethod(target, "write") && !hasMethod(target, "pipe"));
+  if (writes && hasMethod(target, "read")) {
+    const inner = new Duplex(target as Connection, { signal }, {
+      onEnd: (reason, ended) => tracker.aborted(reason, ended),
+    });
+    const state = withWriting(
+      withReading(stateOf(inner, tracker), inner),
+      inner,
+    );
+    return extend(state, { closeWrite: () => inner.closeWrite() });
+  }
+  if (writes) {
+    const inner = writerOf(drainOf(target as Sink), tracker, signal);
+    return withWriting(stateOf(inner, tracker), inner);
+  }
+  if (isOnlyClosable(target)) {
+    const close = () => closeOnce(target as object);
+    const drain = { write: noop, close, abort: close };
+    return stateOf(writerOf(drain, tracker, signal), tracker);
+  }
+  const inner = derive(target as Source, { signal }, (input) => ({
+    ...supplyOf(input),
+    close(reason: unknown) {
+      let closed = input.abort(reason);
+      // An iterable, such as a listener, may need more than its iterator's end.
+      if (hasMethod(target, "close") && !hasMethod(target, "read")) {
+        closed = closed.finally(() => closeOnce(target));
+      }
+      tracker.aborted(reason, closed);
+      return closed;
+    },
+  }));
+  return withReading(stateOf(inner, tracker), inner);
+}
+
+function isOnlyClosable(target: unknown): boolean {
+  const reads = ["read", Symbol.iterator, Symbol.asyncIterator];
+  const closes = ["close", Symbol.dispose, Symbol.asyncDispose];
+  const has = (name: PropertyKey) => hasMethod(target, name);
+  return !reads.some(has) && closes.some(has);
+}
+
+function writerOf(
+  drain: Drain,
+  tracker: CloseTracker,
+  signal: AbortSignal | undefined,
+): ChunkWriter {
+  return new ChunkWriter({
+    ...drain,
+    abort(reason) {
+      const aborted = attempt(() => drain.abort(reason));
+      tracker.aborted(reason, aborted);
+      return aborted;
+    },
+  }, { signal });
+}
+
+function stateOf(
+  inner: { close(): Promise<void> },
+  tracker: CloseTracker,
+): CloseState {
+  const close = () => tracker.close(() => inner.close());
+  return {
+    get closed() {
+      return tracker.closed;
+    },
+    whenClosed: (options) =>
+      withDeadline(() => tracker.done, Infinity, options),
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}
+
+function withReading(state: CloseState, inner: Reader): CloseState {
+  let readable: ReadableStream | undefined;
+  const result: CloseState & Reader = extend(state, {
+    read: (p: Uint8Array) => inner.read(p),
+    get readable() {
+      return readable ??= openReader(result).readable;
+    },
+    [Symbol.asyncIterator]: () => openReader(result)[Symbol.asyncIterator](),
+  });
+  suppliers.set(result, () => {
+    const supply = supplyOf(inner);
+    return {
+      ...supply,
+      close(reason) {
+        if (reason !== undefined) return supply.close(reason);
+        // If the hook refuses, the next consumer must get the next bytes.
+        supply.release?.();
+        return state.close();
+      },
+    };
+  });
+  return result;
+}
+
+function withWriting(state: CloseState, inner: ByteWriter): CloseState {
+  let writable: WritableStream<Uint8Array> | undefined;
+  const result: CloseState & ByteWriter = extend(state, {
+    write: (p: Uint8Array) => inner.write(p),
+    abort: (reason?: unknown) => inner.abort(reason),
+    get writable() {
+      return writable ??= writableStreamOf(result);
+    },
+  });
+  drainers.set(result, () => ({ ...drainOf(inner), close: state.close }));
+  return result;
+}

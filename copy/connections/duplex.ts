@@ -1,0 +1,177 @@
+import type { Bytes } from "../../io/core/bytes.ts";
+import { describe, hasMethod } from "../../io/core/check.ts";
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { ChunkWriter } from "../../io/core/chunk_writer.ts";
+import { type Drain, drainers } from "../../io/core/drain.ts";
+import { writableStreamOf } from "../../io/core/faces.ts";
+import { attempt, linger, noop } from "../../io/core/scheduling.ts";
+import { drainOf } from "../../io/core/sinks.ts";
+import { supplyOf } from "../../io/core/sources.ts";
+import { suppliers, type Supply } from "../../io/core/supply.ts";
+import { checkLimits, type Limits, Watchdog } from "../../io/core/watchdog.ts";
+import type { ByteConnection, Connection } from "./types.ts";
+
+/** How long `close()` waits for writes, then for the connection, in ms. */
+const CLOSE_PATIENCE = 1000;
+
+/** What a decorator adds to a connection. */
+export interface Decoration {
+  supply?(supply: Supply): Supply;
+  write?(write: Drain["write"]): Drain["write"];
+  /** Is called after a half-close. */
+  onCloseWrite?(): void;
+  /** Is called once, with the reason of any abort, as the connection closes. */
+  onEnd?(reason: unknown, closed: Promise<void>): Promise<void> | void;
+}
+
+/** Throws a `TypeError` that helps, unless `value` reads and writes. */
+export function checkConnection(value: unknown): void {
+  const isNodeStream = hasMethod(value, "pipe");
+  if (hasMethod(value, "read") && hasMethod(value, "write") && !isNodeStream) {
+    return;
+  }
+  throw new TypeError(
+    `Cannot use ${describe(value)} as a connection: ` +
+      "pass something that is both a Reader and a Writer, such as a Deno.Conn",
+  );
+}
+
+/** Throws unless `connection` can end its writing alone. */
+export function checkHalfClose(connection: Connection): void {
+  if (typeof connection.closeWrite === "function") return;
+  throw new TypeError(
+    `Cannot half-close ${describe(connection)}: it has no closeWrite()`,
+  );
+}
+
+/** The one implementation of `ByteConnection`. */
+export class Duplex implements ByteConnection {
+  readonly #connection: Connection;
+  readonly #decoration: Decoration;
+  readonly #drain: Drain;
+  readonly #reader: ChunkReader;
+  readonly #writer: ChunkWriter;
+  /** Has the limits of the whole, which outlast the end of one direction. */
+  readonly #watchdog: Watchdog;
+  #open = true;
+  #closing: Promise<void> | undefined;
+  #ending: Promise<void> | undefined;
+  #halfCloseError: { reason: unknown } | undefined;
+  #writable: WritableStream<Uint8Array> | undefined;
+
+  constructor(
+    connection: Connection,
+    limits: Limits,
+    decoration: Decoration = {},
+  ) {
+    checkConnection(connection);
+    checkLimits(limits);
+    const { signal, timeout, idleTimeout, writeTimeout } = limits;
+    this.#connection = connection;
+    this.#decoration = decoration;
+    const supply = supplyOf(connection);
+    const drain = this.#drain = drainOf(connection);
+    const close = () => this.close();
+    const abort = (reason: unknown) => this.abort(reason);
+    this.#reader = new ChunkReader({
+      ...decoration.supply?.(supply) ?? supply,
+      close: (reason) =>
+        this.#open && (reason === undefined ? close() : abort(reason)),
+    }, { idleTimeout });
+    this.#writer = new ChunkWriter({
+      write: decoration.write?.(drain.write) ?? drain.write,
+      close: () => this.#halfClose(),
+      abort,
+    }, { writeTimeout });
+    suppliers.set(this, suppliers.get(this.#reader)!);
+    drainers.set(this, () => ({ ...drainOf(this.#writer), close, abort }));
+    this.#watchdog = new Watchdog(
+      { signal, timeout },
+      (reason) => this.#onFail(reason),
+    );
+    if (signal?.aborted) this.#onFail(signal.reason);
+  }
+
+  read(p: Uint8Array): Promise<number | null> {
+    return this.#reader.read(p);
+  }
+
+  write(p: Uint8Array): Promise<number> {
+    return this.#writer.write(p);
+  }
+
+  get readable(): ReadableStream<Bytes> {
+    return this.#reader.readable;
+  }
+
+  get writable(): WritableStream<Uint8Array> {
+    return this.#writable ??= writableStreamOf(this);
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<Bytes> {
+    return this.#reader[Symbol.asyncIterator]();
+  }
+
+  async closeWrite(): Promise<void> {
+    checkHalfClose(this.#connection);
+    this.#watchdog.throwIfFailed();
+    await this.#writer.close();
+    if (this.#halfCloseError) throw this.#halfCloseError.reason;
+  }
+
+  close(): Promise<void> {
+    if (this.#open) return this.#closing = this.#close();
+    return (this.#closing ?? this.#ending ?? Promise.resolve()).catch(noop);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  abort(
+    reason: unknown = new DOMException(
+      "The connection was aborted",
+      "AbortError",
+    ),
+  ): Promise<void> {
+    this.#watchdog.fail(reason);
+    return linger(this.#ending ?? Promise.resolve()).catch(noop);
+  }
+
+  async #halfClose(): Promise<void> {
+    if (!this.#open) return;
+    try {
+      await this.#connection.closeWrite!();
+    } catch (reason) {
+      // Not a failure of the writer, which would cut off what is left to read.
+      this.#halfCloseError = { reason };
+    }
+    this.#decoration.onCloseWrite?.();
+  }
+
+  async #close(): Promise<void> {
+    this.#open = false;
+    this.#reader.close();
+    // What goes wrong with a pending write is told to its caller.
+    await linger(this.#writer.close().catch(noop), CLOSE_PATIENCE);
+    this.#writer.abort(new TypeError("Cannot write: the connection is closed"));
+    if (this.#watchdog.failure) return await this.#ending!.catch(noop);
+    this.#watchdog.dispose();
+    const closed = linger(attempt(() => this.#drain.close()), CLOSE_PATIENCE);
+    await this.#end(closed, undefined);
+  }
+
+  #onFail(reason: unknown): void {
+    this.#open = false;
+    const aborted = linger(attempt(() => this.#drain.abort(reason)));
+    this.#end(aborted, reason).catch(noop);
+    this.#reader.abort(reason);
+    this.#writer.abort(reason);
+  }
+
+  #end(closed: Promise<void>, reason: unknown): Promise<void> {
+    const hook = this.#decoration.onEnd?.(reason, closed);
+    closed.catch(noop);
+    return this.#ending = Promise.resolve(hook).then(() => closed);
+  }
+}
