@@ -29,3 +29,16 @@ export * from "./text/count_lines.ts";
 export * from "./text/lines.ts";
 export * from "./text/map_lines.ts";
 export type * from "./types.ts";
+export type {
+  DecodeOptions,
+  EncodingOptions,
+} from "../cursor/encoding/types.ts";
+export type {
+  ByteReader,
+  ByteWriter,
+  Reader,
+  SignalOptions,
+  Sink,
+  Source,
+  Writer,
+} from "../io/types.ts";
