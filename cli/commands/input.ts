@@ -1,0 +1,101 @@
+/** The files, URLs and standard input that lines, count and replace read. */
+
+import { redact, safeUrl, statusError } from "../../http/core/failures.ts";
+import { closeResource } from "../../io/core/closing.ts";
+import { attempt, noop } from "../../io/core/scheduling.ts";
+import { Watchdog } from "../../io/core/watchdog.ts";
+import { DecodeError, LimitError } from "../../io/errors.ts";
+import type { Source } from "../../io/types.ts";
+import { UsageError } from "../command.ts";
+
+/** What each of these commands says about its inputs. */
+export const INPUT_HELP = `\
+An INPUT is a file, an http or https URL, or - for standard input, which is the
+default. A URL is retried and resumed; for headers or other time limits, pipe in
+"sluice get URL -o -". The first input that fails ends the command.`;
+
+const HTTP = /^https?:\/\//i;
+
+/** An operand as it may be shown: a URL's password and query are secrets. */
+export function nameOf(operand: string): string {
+  if (operand === "-") return "standard input";
+  return /^[a-z][a-z\d+.-]+:\/\//i.test(operand) ? safeUrl(operand) : operand;
+}
+
+/**
+ * Opens one input after another for `use`, and closes it afterwards. A failure
+ * names its input.
+ */
+export async function forEachInput(
+  operands: string[],
+  signal: AbortSignal,
+  use: (source: Source, operand: string) => Promise<void>,
+): Promise<void> {
+  for (const operand of operands) {
+    if (HTTP.test(operand) && !URL.canParse(operand)) {
+      throw new UsageError(`${nameOf(operand)} is not a valid URL`);
+    }
+  }
+  for (const operand of operands.length > 0 ? operands : ["-"]) {
+    const read = (source: Source) => use(source, operand);
+    try {
+      if (HTTP.test(operand)) await withUrl(operand, signal, read);
+      else if (operand === "-" || operand === "/dev/stdin") await read(STDIN);
+      else await withFile(operand, signal, read);
+    } catch (error) {
+      throw explained(error, nameOf(operand));
+    }
+  }
+}
+
+/** It has no `close`, so that it can be named twice. */
+const STDIN: Source = { read: (p) => Deno.stdin.read(p) };
+
+async function withFile(
+  path: string,
+  signal: AbortSignal,
+  use: (source: Source) => Promise<void>,
+): Promise<void> {
+  // Opening a named pipe waits for its writer.
+  const watchdog = new Watchdog({ signal });
+  const file = await watchdog
+    .wait(attempt(() => Deno.open(/^file:/i.test(path) ? new URL(path) : path)))
+    .finally(() => watchdog.dispose());
+  await use(file).finally(() => closeResource(file));
+}
+
+async function withUrl(
+  url: string,
+  signal: AbortSignal,
+  use: (source: Source) => Promise<void>,
+): Promise<void> {
+  // Loaded late, since most runs need no client.
+  const { createClient } = await import("../../http/client/create_client.ts");
+  const client = createClient();
+  try {
+    const response = await client.fetch(url, { signal });
+    if (response.ok) return await use(response);
+    await response.body?.cancel().catch(noop);
+    throw statusError(response, url);
+  } finally {
+    client.close();
+  }
+}
+
+/** `error` with the input's name, and with flags in place of options. */
+function explained(error: unknown, name: string): unknown {
+  if (!(error instanceof Error) || error instanceof Deno.errors.BrokenPipe) {
+    return error;
+  }
+  const { message } = error;
+  if (error instanceof DecodeError || error instanceof LimitError) {
+    const worded = message
+      .replace("`encoding`", "--encoding")
+      .replace('`invalid: "replace"`', "--invalid replace")
+      .replace("maxLength", "--max-length");
+    return new Error(`${name}: ${worded}`, { cause: error });
+  }
+  if (/^Cannot (fetch|write) /.test(message)) return error;
+  const why = redact(message.replace(/ \(os error.*/s, ""));
+  return new Error(`Cannot read ${name}: ${why}`, { cause: error });
+}

@@ -1,0 +1,100 @@
+/** The flags, the decoding and the output that the text commands share. */
+
+import { decodeText } from "../../cursor/decode_text.ts";
+import { detect } from "../../cursor/encoding/detect.ts";
+import { encodingOf, quoteLabel } from "../../cursor/encoding/labels.ts";
+import type { DecodeOptions } from "../../cursor/encoding/types.ts";
+import { openReader, openWriter } from "../../io/core/open.ts";
+import type { Source } from "../../io/types.ts";
+import { type FlagValues, UsageError } from "../command.ts";
+
+const encoder = new TextEncoder();
+
+export const DECODE_FLAGS = {
+  encoding: { type: "string", short: "e" },
+  invalid: { type: "string" },
+} as const;
+
+/** Names from Windows and `iconv` that the web's list of labels lacks. */
+const ALIASES = new Map([
+  ["cp874", "windows-874"],
+  ["cp932", "shift_jis"],
+  ["cp936", "gbk"],
+  ["cp949", "euc-kr"],
+  ["cp950", "big5"],
+  ["latin-1", "latin1"],
+  ["utf16", "utf-16"],
+  ["utf16be", "utf-16be"],
+  ["utf16le", "utf-16le"],
+]);
+
+/** The options that `--encoding` and `--invalid` ask for. */
+export function decodeOptionsOf(
+  { encoding: typed, invalid = "error" }: FlagValues<typeof DECODE_FLAGS>,
+): DecodeOptions {
+  const encoding = typed && (ALIASES.get(typed.toLowerCase()) ?? typed);
+  if (encoding !== undefined && !encodingOf(encoding)) {
+    throw new UsageError(
+      "--encoding needs a name such as utf-8, utf-16le, windows-1252 or " +
+        `shift_jis, not ${quoteLabel(encoding)}`,
+    );
+  }
+  if (invalid === "error" || invalid === "replace") {
+    return { encoding, invalid };
+  }
+  throw new UsageError(
+    `--invalid needs error or replace, not ${quoteLabel(invalid)}`,
+  );
+}
+
+export const SEARCH_FLAGS = {
+  ...DECODE_FLAGS,
+  binary: { type: "boolean" },
+} as const;
+
+export const SEARCH_HELP = `\
+  -e, --encoding NAME    decode the input from this encoding
+      --invalid replace  when decoding, put U+FFFD for bad bytes instead of failing
+      --binary           never decode, whatever the input starts with`;
+
+/**
+ * Makes the function that prepares a source for a search in UTF-8. Any bytes pass
+ * as they are, except what is known to be in an encoding that would hide matches.
+ */
+export function searchableBy(
+  flags: FlagValues<typeof SEARCH_FLAGS>,
+  signal: AbortSignal,
+): (source: Source) => Promise<Source> {
+  const options = decodeOptionsOf(flags);
+  if (flags.binary && options.encoding !== undefined) {
+    throw new UsageError("--binary and --encoding rule each other out");
+  }
+  // With a charset, only a byte-order mark is evidence: the rest are guesses.
+  const hints = { ...options, charset: "utf-8" };
+  return async (source) => {
+    if (flags.binary) return source;
+    const input = openReader(source, { signal });
+    const { encoding } = await detect(input, hints);
+    return encoding === "utf-8" ? input : toUtf8(decodeText(input, hints));
+  };
+}
+
+async function* toUtf8(
+  texts: AsyncIterable<string>,
+): AsyncIterable<Uint8Array> {
+  for await (const text of texts) yield encoder.encode(text);
+}
+
+/** Makes the function that writes all of its argument to standard output. */
+export function printerOf(
+  signal: AbortSignal,
+): (data: string | Uint8Array) => Promise<void> {
+  const output = openWriter(Deno.stdout, { signal });
+  return (data) =>
+    output.put(typeof data === "string" ? encoder.encode(data) : data)
+      .catch((cause) => {
+        if (cause instanceof Deno.errors.BrokenPipe) throw cause;
+        const why = cause.message.replace(/ \(os error.*/s, "");
+        throw new Error(`Cannot write to standard output: ${why}`, { cause });
+      });
+}

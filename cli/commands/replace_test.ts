@@ -1,0 +1,31 @@
+import { assertEquals, assertRejects } from "@std/assert";
+import { wide } from "../../boundary/_test_util.ts";
+import { sluice } from "../_test_run.ts";
+import { UsageError } from "../command.ts";
+import { command } from "./replace.ts";
+
+const bytesOf = (text: string) => Uint8Array.from(text, (c) => c.charCodeAt(0));
+
+Deno.test("replace is literal, and with --binary changes nothing else", async () => {
+  const args = ["replace", "--binary", "--", "-a.", "$&"];
+  const input = bytesOf("\xff\xfe-a.\r\n-ab\0-a");
+  const { code, bytes, stderr } = await sluice(args, { input });
+  assertEquals([code, bytes, stderr], [
+    0,
+    bytesOf("\xff\xfe$&\r\n-ab\0-a"),
+    "",
+  ]);
+});
+
+Deno.test("replace masks a secret in UTF-16 too", async () => {
+  const input = wide("\ufeffclé=hunter2\r\n", "utf-16le");
+  const { code, stdout } = await sluice(["replace", "hunter2", ""], { input });
+  assertEquals([code, stdout], [0, "clé=\r\n"]);
+});
+
+Deno.test("replace refuses wrong usage before it reads", async () => {
+  for (const args of [[], ["old"], ["", "new"]]) {
+    const running = () => command.run(args, new AbortController().signal);
+    await assertRejects(running, UsageError, "OLD");
+  }
+});
