@@ -1,6 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { assertBytes, bytes, noise } from "../../io/_test_tools.ts";
 import { TRANSPORTS } from "../_test_client.ts";
+import { hostname } from "../_test_socket.ts";
 
 const body = noise(3000);
 
@@ -40,7 +41,7 @@ for (const { name, serve, dial, roundTrip, h2, tls } of TRANSPORTS) {
 
     Deno.test(`${effect} on accept sends no byte (${name})`, async () => {
       await using server = serve({ body, faults: [{ at: "accept", effect }] });
-      const seen = await Deno.connect({ port: server.port }).then(
+      const seen = await Deno.connect({ hostname, port: server.port }).then(
         async (conn) => {
           using _ = conn;
           return await conn.read(new Uint8Array(1)) ?? "fin";

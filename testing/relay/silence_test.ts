@@ -3,6 +3,8 @@ import { assert, assertEquals } from "@std/assert";
 import { assertBytes, noise } from "../../io/_test_tools.ts";
 import { MiB } from "../../io/core/bytes.ts";
 import { type Http2Client, TRANSPORTS } from "../_test_client.ts";
+import { CERTIFICATE, hostname, RawSocket } from "../_test_socket.ts";
+import { serveFaults } from "../mod.ts";
 
 const body = noise(3000);
 
@@ -161,3 +163,19 @@ for (const { name, serve, dial, roundTrip, h2 } of TRANSPORTS) {
     assertBytes(first.body, body);
   });
 }
+
+Deno.test("blackholed sockets do not pile up without bound", async () => {
+  const faults = [{ at: "accept", effect: "blackhole" }] as const;
+  // With TLS, none of them gets as far as the origin, which is quicker.
+  await using server = serveFaults({ body, faults, seed: 0, ...CERTIFICATE });
+  const { port, connections } = server;
+  await using oldest = await RawSocket.open(port);
+  await oldest.conn.closeWrite();
+  const visit = async () => (await Deno.connect({ hostname, port })).close();
+  for (let last = 64; last <= 2048; last += 64) {
+    assertEquals(oldest.end, undefined);
+    await Promise.all(Array.from({ length: 64 }, visit));
+    await server.until(() => connections[last]?.ended);
+  }
+  assertEquals(await oldest.ended(), "fin");
+});
