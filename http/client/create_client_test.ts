@@ -7,7 +7,13 @@ import {
   assertStringIncludes,
   assertThrows,
 } from "@std/assert";
-import { assertBytes, never, noise, text } from "../../io/_test_tools.ts";
+import {
+  assertBytes,
+  delay,
+  never,
+  noise,
+  text,
+} from "../../io/_test_tools.ts";
 import { serveFaults } from "../../testing/mod.ts";
 import { gzip, setUp, SHORT, testProtocols } from "../_test_tools.ts";
 import { createClient, TimeoutError } from "../mod.ts";
@@ -64,19 +70,23 @@ testProtocols("fetch returns an error status", async (start) => {
 });
 
 testProtocols("a body takes a BYOB reader and a clone", async (start) => {
-  await using t = start({ body: LARGE });
-  const reader = (await t.fetch(t.url)).body.getReader({ mode: "byob" });
-  const parts = [];
-  for (let view = new Uint8Array(50_000);;) {
-    const { value, done } = await reader.read(view);
-    if (done) break;
-    parts.push(value.slice());
-    view = new Uint8Array(value.buffer);
+  for (const body of [LARGE, noise(1000), noise(0)]) {
+    await using t = start({ body });
+    const reader = (await t.fetch(t.url)).body.getReader({ mode: "byob" });
+    const parts = [];
+    for (let view = new Uint8Array(50_000);;) {
+      const { value, done } = await reader.read(view);
+      if (done) break;
+      parts.push(value.slice());
+      view = new Uint8Array(value.buffer);
+    }
+    assertBytes(await new Blob(parts).bytes(), body);
+    const response = await t.fetch(t.url);
+    assertStrictEquals(response.body, response.body);
+    assertBytes(await response.clone().bytes(), body);
+    assertBytes(await new Response(response.clone().body).bytes(), body);
+    assertBytes(await response.bytes(), body);
   }
-  assertBytes(await new Blob(parts).bytes(), LARGE);
-  const response = await t.fetch(t.url);
-  assertBytes(await response.clone().bytes(), LARGE);
-  assertBytes(await response.bytes(), LARGE);
 });
 
 Deno.test("a Deno.serve handler can return the response", async () => {
@@ -142,34 +152,30 @@ Deno.test("headersTimeout ends a connect that stalls", async () => {
 });
 
 Deno.test("idleTimeout is a minute, and off for an event stream", async () => {
-  const { setTimeout } = globalThis;
-  /** The timers that are set while a read of such a body waits. */
-  async function delaysFor(type, init) {
-    const response = new Response(new ReadableStream({ pull: never }), {
-      headers: { "content-type": type },
-    });
+  /** Whether a read fails once the clock has jumped by `ms`. */
+  async function timesOut(type, ms, init) {
+    const silent = new ReadableStream({ pull: never });
+    const headers = { "content-type": type };
     using client = createClient({
-      fetch: () => Promise.resolve(response),
-      headersTimeout: Infinity,
+      fetch: () => Promise.resolve(new Response(silent, { headers })),
     });
-    const reader = (await client.fetch("http://localhost/", init)).body
-      .getReader();
-    const delays = [];
-    globalThis.setTimeout = (run, ms) => (delays.push(ms), setTimeout(run, ms));
-    const reading = reader.read();
-    for (let turn = 0; turn < 5; turn++) {
-      await new Promise((go) => setTimeout(go));
-    }
-    globalThis.setTimeout = setTimeout;
-    await reader.cancel();
-    await reading;
-    return delays.map((ms) => Math.ceil(ms / 10_000) * 10).filter(Boolean);
+    const response = await client.fetch("http://localhost/", init);
+    const reader = response.body.getReader();
+    const reading = reader.read().then(() => false, () => true);
+    await delay(0);
+    const now = performance.now.bind(performance);
+    performance.now = () => now() + ms;
+    // The clocks of an attempt are first looked at 100 ms after its start.
+    await delay(150);
+    delete performance.now;
+    await reader.cancel().catch(() => {});
+    return await reading;
   }
-  assertEquals(await delaysFor("text/plain"), [60]);
-  assertEquals(await delaysFor("text/event-stream; charset=utf-8"), []);
-  assertEquals(await delaysFor("text/event-stream", { idleTimeout: 2e4 }), [
-    20,
-  ]);
+  assertEquals(await timesOut("text/plain", 30_000), false);
+  assertEquals(await timesOut("text/plain", 60_000), true);
+  const events = "text/event-stream; charset=utf-8";
+  assertEquals(await timesOut(events, 1e9), false);
+  assertEquals(await timesOut(events, 5000, { idleTimeout: 5000 }), true);
 });
 
 testProtocols("an abort rejects with its reason at any time", async (start) => {

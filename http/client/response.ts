@@ -1,3 +1,7 @@
+import type { Bytes } from "../../io/core/bytes.ts";
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { byteStreamOf } from "../../io/core/faces.ts";
+import { openReader } from "../../io/core/open.ts";
 import { withoutFragment } from "../core/url.ts";
 import type { Incoming } from "../wire/incoming.ts";
 
@@ -6,11 +10,28 @@ interface Origin {
   url: URL;
   redirected: boolean;
   native: Response;
+  /** Whether the body was read at once. Deno makes no byte stream of that. */
+  isWhole: boolean;
+}
+
+/** A byte stream that leaves `source()` unlocked until it is read or cancelled. */
+function lazyByteStream(
+  source: () => ReadableStream<Bytes>,
+): ReadableStream<Bytes> {
+  let reader: ChunkReader | undefined;
+  const input = () => reader ??= openReader(source());
+  return byteStreamOf(
+    new ChunkReader({
+      next: (max) => input().borrow(max),
+      close: (reason) => input().abort(reason),
+    }),
+  );
 }
 
 /** A true `Response` around our own body, which tells what the native one does. */
 class FetchedResponse extends Response {
   readonly #origin: Origin;
+  #body: ReadableStream<Bytes> | undefined;
 
   constructor(body: BodyInit | null, init: ResponseInit, origin: Origin) {
     super(body, init);
@@ -41,6 +62,12 @@ class FetchedResponse extends Response {
     return this.#origin.native.headers;
   }
 
+  override get body(): ReadableStream<Bytes> | null {
+    const own = () => Reflect.get(Response.prototype, "body", this);
+    if (!this.#body && (!this.#origin.isWhole || this.bodyUsed)) return own();
+    return this.#body ??= lazyByteStream(() => own()!);
+  }
+
   override clone(): Response {
     const copy = super.clone();
     return new FetchedResponse(copy.body, copy, this.#origin);
@@ -67,5 +94,6 @@ export function responseOf(
     ? native.status
     : 502;
   const init = { status, headers: headersAsRead(incoming) };
-  return new FetchedResponse(body, init, { url, redirected, native });
+  const isWhole = body instanceof Uint8Array;
+  return new FetchedResponse(body, init, { url, redirected, native, isWhole });
 }

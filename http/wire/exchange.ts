@@ -1,6 +1,4 @@
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { attempt, noop } from "../../io/core/scheduling.ts";
-import { supplyOf } from "../../io/core/sources.ts";
 import { type Limits, Watchdog } from "../../io/core/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import type { Source } from "../../io/types.ts";
@@ -11,6 +9,7 @@ import { isIdempotent } from "../core/retry.ts";
 import { HealthWatch } from "./health.ts";
 import { Incoming } from "./incoming.ts";
 import type { Pool } from "./pools.ts";
+import { PATIENCE } from "./small_body.ts";
 import type { Transport } from "./transport.ts";
 import { Sending, type Upload } from "./upload.ts";
 
@@ -70,6 +69,7 @@ export class Exchange {
       }
       if (upload) await this.#openUpload(upload);
       this.#watchdog.throwIfFailed();
+      this.#watchdog.expectWait(PATIENCE);
       response = await this.#wait(this.#fetch(rest), "headers");
       this.#watchdog.throwIfFailed();
     } catch (error) {
@@ -145,18 +145,16 @@ export class Exchange {
   }
 
   #receive(response: Response): Incoming {
-    const { body, headers, status } = response;
-    const incoming = new Incoming(this.#hop, response, {
-      input: body && new ChunkReader(supplyOf(body)),
+    const { status } = response;
+    return new Incoming(this.#hop, response, {
       watchdog: this.#watchdog,
-      wait: (reading) => this.#wait(reading, "read"),
+      wait: (reading) => {
+        this.#limits.idleTimeout ??= idleTimeoutOf(response);
+        return this.#wait(reading, "read");
+      },
       failure: (error, describe) => this.#failure(error, describe),
       finish: () => this.#end(status < 300 ? undefined : refused(), true),
     });
-    this.#limits.idleTimeout ??= isEventStream(headers)
-      ? Infinity
-      : IDLE_TIMEOUT;
-    return incoming;
   }
 
   #wait<T>(promise: Promise<T>, phase: "headers" | "read"): Promise<T> {
@@ -197,8 +195,9 @@ export class Exchange {
   }
 }
 
-function isEventStream(headers: Headers): boolean {
-  return /^text\/event-stream\b/i.test(headers.get("content-type") ?? "");
+function idleTimeoutOf({ headers }: Response): number {
+  const type = headers.get("content-type") ?? "";
+  return /^text\/event-stream\b/i.test(type) ? Infinity : IDLE_TIMEOUT;
 }
 
 function refused(): Error {

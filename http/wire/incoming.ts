@@ -1,21 +1,15 @@
-import { type Bytes, concat, KiB } from "../../io/core/bytes.ts";
-import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import type { Bytes } from "../../io/core/bytes.ts";
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { supplyOf } from "../../io/core/sources.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import type { Chunk, Supply } from "../../io/core/supply.ts";
 import type { Watchdog } from "../../io/core/watchdog.ts";
 import { cutError } from "../core/failures.ts";
 import type { Hop } from "../core/redirect.ts";
 import { contentEncoding, contentLength } from "../core/version.ts";
-
-/** A body up to this size is read at once, and drained rather than dropped. */
-export const SMALL_BODY = 64 * KiB;
-
-/** How long either may take, in milliseconds. */
-const PATIENCE = 100;
+import { PATIENCE, SMALL_BODY, SmallBody } from "./small_body.ts";
 
 /** What a response needs from its exchange. */
 export interface Line {
-  input: ChunkReader | null;
   watchdog: Watchdog;
   /** Waits for the body, under the limits of the attempt. */
   wait(reading: Promise<Chunk>): Promise<Chunk>;
@@ -44,6 +38,8 @@ export class Incoming {
   received = 0;
   redirected = false;
   readonly #line: Line;
+  #supply: Supply | null;
+  #reader: ChunkReader | undefined;
   #ended = false;
 
   constructor(hop: Hop, response: Response, line: Line) {
@@ -53,11 +49,13 @@ export class Incoming {
     const encoding = contentEncoding(response.headers);
     this.decoded = encoding !== undefined && decodes(encoding, hop);
     this.length = this.decoded ? undefined : contentLength(response.headers);
-    if (!line.input) this.#finish();
+    const { body } = response;
+    this.#supply = body && supplyOf(body);
+    if (!body) this.#finish();
   }
 
   get hasBody(): boolean {
-    return this.#line.input !== null;
+    return this.#supply !== null;
   }
 
   get isSmall(): boolean {
@@ -70,7 +68,7 @@ export class Incoming {
     if (this.#ended) return null;
     let chunk;
     try {
-      chunk = await line.wait(line.input!.fill(buffer));
+      chunk = await line.wait(this.#input.fill(buffer));
     } catch (error) {
       throw line.failure(error, (error) => this.#cut(error));
     }
@@ -89,30 +87,19 @@ export class Incoming {
    * has arrived, and then go on or fail.
    */
   async readAtOnce(): Promise<Bytes | { error: unknown } | undefined> {
-    const { input, watchdog } = this.#line;
-    const chunks: Uint8Array[] = [];
-    const loan = supplyOf(input!);
-    const read = async () => {
-      // One byte more than is announced, to see the end.
-      for (let room = this.length! + 1; room > 0;) {
-        const chunk = await loan.fill!(new Uint8Array(room));
-        if (!chunk) return room === 1;
-        chunks.push(chunk);
-        room -= chunk.length;
-      }
-      return false;
-    };
+    if (!this.#supply!.fill) return undefined;
+    const body = new SmallBody(this.#supply!, this.length!);
     let failure;
     try {
-      if (await watchdog.waitAtMost(read(), PATIENCE)) {
+      const whole = await this.#line.watchdog.waitAtMost(body.whole, PATIENCE);
+      if (whole) {
         this.#finish();
-        return chunks.length === 1 ? chunks[0] as Bytes : concat(chunks);
+        return whole;
       }
     } catch (error) {
-      failure = { error: this.#cut(error, concat(chunks).length) };
+      failure = { error: this.#cut(error, body.received) };
     }
-    loan.release!();
-    input!.unread(concat(chunks));
+    this.#supply = body.handOver();
     return failure;
   }
 
@@ -121,11 +108,11 @@ export class Incoming {
    * be used again. Resolves to the number of bytes found.
    */
   async discard(): Promise<number> {
-    const { input, watchdog } = this.#line;
+    const { watchdog } = this.#line;
     const { length, received } = this;
     let found = 0;
     const drain = async () => {
-      for (let chunk; (chunk = await input!.borrow());) {
+      for (let chunk; (chunk = await this.#input.borrow());) {
         if ((found += chunk.length) > SMALL_BODY) return;
       }
       this.#finish();
@@ -146,7 +133,12 @@ export class Incoming {
 
   /** For the exchange to call when it has failed. */
   drop(reason: unknown): void {
-    this.#line.input?.abort(reason);
+    if (this.#supply) this.#input.abort(reason);
+  }
+
+  /** Made when it is first needed, which for most small bodies is never. */
+  get #input(): ChunkReader {
+    return this.#reader ??= new ChunkReader(this.#supply!);
   }
 
   #finish(): void {

@@ -122,16 +122,25 @@ function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
   }
 
   // A byte stream that closes without answering its `byobRequest` leaves the
-  // read pending for ever. Releasing the lock rejects that read.
+  // read pending for ever. Releasing the lock rejects that read, but is costly,
+  // so a read that was answered gets one more turn to say so.
   const bytes = reader;
   let ended = false;
-  bytes.closed.then(() => {
+  let pending = false;
+  bytes.closed.then(noop).then(() => {
     ended = true;
-    release();
+    if (pending) release();
   }, noop);
+  const onResult = (result: ReadableStreamReadResult<Uint8Array>) => {
+    pending = false;
+    return chunkOf(result);
+  };
   const endOrThrow = (error: unknown) => ended ? null : Promise.reject(error);
   return {
-    fill: (buffer) => bytes.read(buffer).then(chunkOf, endOrThrow),
+    fill(buffer) {
+      pending = true;
+      return bytes.read(buffer).then(onResult, endOrThrow);
+    },
     release,
     close,
   };

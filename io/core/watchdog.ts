@@ -137,6 +137,11 @@ export class Watchdog {
     });
   }
 
+  /** Sets the timer early, so that a coming wait of `ms` needs no other. */
+  expectWait(ms: number): void {
+    this.#ringBy(this.elapsed + ms);
+  }
+
   /** Resolves after `ms`, unless the job fails first. */
   sleep(ms: number): Promise<void> {
     return this.waitAtMost(new Promise<void>(noop), ms);

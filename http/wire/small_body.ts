@@ -1,0 +1,60 @@
+/** Reads a small body whole, with as little machinery as will do. */
+
+import { type Bytes, concat, KiB } from "../../io/core/bytes.ts";
+import type { Chunk, Supply } from "../../io/core/supply.ts";
+
+/** A body up to this size is read at once, and drained rather than dropped. */
+export const SMALL_BODY = 64 * KiB;
+
+/** How long either may take, in milliseconds. */
+export const PATIENCE = 100;
+
+/** The reading of a body of `length` bytes, which can be handed over midway. */
+export class SmallBody {
+  /** Resolves to all of it, or to `undefined` if its length is another. */
+  readonly whole: Promise<Bytes | undefined>;
+  received = 0;
+  readonly #supply: Supply;
+  readonly #chunks: Bytes[] = [];
+  #pending: PromiseLike<Chunk> | undefined;
+  #handedOver = false;
+
+  /** `supply` must have `fill`. */
+  constructor(supply: Supply, length: number) {
+    this.#supply = supply;
+    this.whole = this.#read(length);
+  }
+
+  /** Stops reading, and returns the body as if none of it had been read. */
+  handOver(): Supply {
+    const supply = this.#supply;
+    this.#handedOver = true;
+    return {
+      next: () => {
+        if (this.#chunks.length > 0) return this.#chunks.shift()!;
+        const pending = this.#pending;
+        this.#pending = undefined;
+        return pending ?? supply.fill!(new Uint8Array(SMALL_BODY));
+      },
+      close: (reason) => supply.close(reason),
+    };
+  }
+
+  async #read(length: number): Promise<Bytes | undefined> {
+    const chunks = this.#chunks;
+    while (this.received <= length) {
+      // The last read asks for one byte more than is announced, to see the end.
+      const buffer = new Uint8Array(length - this.received || 1);
+      const chunk = await (this.#pending = this.#supply.fill!(buffer));
+      if (this.#handedOver) break;
+      if (!chunk) {
+        if (this.received < length) break;
+        return chunks.length === 1 ? chunks[0] : concat(chunks);
+      }
+      this.#pending = undefined;
+      this.received += chunk.length;
+      chunks.push(chunk as Bytes);
+    }
+    return undefined;
+  }
+}
