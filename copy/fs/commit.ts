@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
 import { noop } from "../../io/core/scheduling.ts";
+import { withDeadline } from "../timeouts/with_deadline.ts";
 import { claimName } from "./core/numbering.ts";
 import { unlessMissing } from "./core/paths.ts";
 
@@ -11,6 +12,10 @@ export interface CommitOptions {
    * @default {true}
    */
   replace?: boolean | undefined;
+  /** The mode to set, in place of that of a replaced file. */
+  mode?: number | undefined;
+  /** Ends the wait for the sync, and prevents the move unless that has begun. */
+  signal?: AbortSignal | undefined;
 }
 
 /**
@@ -26,9 +31,11 @@ export async function commitFile(
   to: string,
   options: CommitOptions = {},
 ): Promise<string> {
-  const { replace = true } = options;
-  if (replace) await inheritAccess(from, to);
-  await file.sync();
+  const { replace = true, mode, signal } = options;
+  if (replace) await inheritAccess(from, to, mode);
+  if (mode !== undefined) await setMode(from, mode);
+  await withDeadline(() => file.sync(), Infinity, { signal });
+  signal?.throwIfAborted();
   if (replace) await Deno.rename(from, to);
   else to = await claimName(to, (path) => moveIfFree(from, path));
   await syncFolder(dirname(to));
@@ -54,14 +61,18 @@ export async function setMode(path: string, mode: number): Promise<void> {
   }
 }
 
-async function inheritAccess(from: string, to: string): Promise<void> {
+async function inheritAccess(
+  from: string,
+  to: string,
+  mode: number | undefined,
+): Promise<void> {
   const old = await unlessMissing(Deno.stat(to));
   if (!old?.isFile || old.mode === null) return;
   await Deno.chown(from, old.uid, old.gid)
     .catch(() => Deno.chown(from, null, old.gid))
     .catch(noop);
   // Without set-user-ID and set-group-ID: they were granted to other content.
-  await setMode(from, old.mode & 0o777);
+  if (mode === undefined) await setMode(from, old.mode & 0o777);
 }
 
 /** Fails with `AlreadyExists` rather than overwrite. */

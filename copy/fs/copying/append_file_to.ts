@@ -1,0 +1,112 @@
+import { dirname } from "node:path";
+import { noop } from "../../../io/core/scheduling.ts";
+import type { Watchdog } from "../../../io/core/watchdog.ts";
+import type { SignalOptions } from "../../../io/types.ts";
+import { copy } from "../../transfer/copy.ts";
+import {
+  checkProgressOptions,
+  type ProgressOptions,
+} from "../../transfer/progress.ts";
+import { syncFolder } from "../commit.ts";
+import { leadToOneFile } from "../core/identity.ts";
+import { fileJob } from "../core/job.ts";
+import { fileTarget, statFile } from "../core/kinds.ts";
+import { checkPath } from "../core/paths.ts";
+import { withFile } from "../core/temporary.ts";
+
+/** Options for {@linkcode appendFileTo}. */
+export interface AppendFileOptions extends SignalOptions, ProgressOptions {
+  /**
+   * Resolves only once the bytes are on the disk.
+   *
+   * @default {false}
+   */
+  sync?: boolean | undefined;
+}
+
+/**
+ * Appends one regular file to another, which is created if need be. Appending a
+ * file to itself is a `TypeError`.
+ *
+ * After a failure the target is cut back to its old length, unless someone else
+ * has appended to it meanwhile.
+ *
+ * @example Join two parts
+ * ```ts
+ * import { appendFileTo } from "@sluice/io/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const folder = await Deno.makeTempDir();
+ * await Deno.writeTextFile(`${folder}/all`, "one ");
+ * await Deno.writeTextFile(`${folder}/part`, "two");
+ * await appendFileTo(`${folder}/part`, `${folder}/all`, { sync: true });
+ * assertEquals(await Deno.readTextFile(`${folder}/all`), "one two");
+ * await Deno.remove(folder, { recursive: true });
+ * ```
+ *
+ * @param from The file to read.
+ * @param to The file to append to.
+ * @param options Whether to sync, progress and a signal.
+ * @returns The number of bytes appended.
+ */
+export function appendFileTo(
+  from: string | URL,
+  to: string | URL,
+  options: AppendFileOptions = {},
+): Promise<number> {
+  return fileJob("appendFileTo", options, async (watchdog) => {
+    const source = checkPath("The source", from);
+    const given = checkPath("The target", to);
+    checkProgressOptions(options);
+    await statFile("append", source);
+    const target = await fileTarget("append to", given);
+    if (await leadToOneFile(source, target.path)) {
+      throw new TypeError(
+        `Cannot append ${source} to ${given}: they are the same file`,
+      );
+    }
+    const size = await withFile(Deno.open(source), (input) => {
+      watchdog.throwIfFailed();
+      return withFile(
+        Deno.open(target.path, { append: true, create: true }),
+        (output) => appendAll(input, output, watchdog, options),
+      );
+    });
+    if (options.sync) await syncFolder(dirname(target.path));
+    return size;
+  });
+}
+
+async function appendAll(
+  input: Deno.FsFile,
+  output: Deno.FsFile,
+  watchdog: Watchdog,
+  { onProgress, progressInterval, sync }: AppendFileOptions,
+): Promise<number> {
+  const { size: total } = await input.stat();
+  const { size: start } = await output.stat();
+  let end = start;
+  let last: Promise<number> | undefined;
+  const write = (p: Uint8Array) =>
+    last = output.write(p).then((count) => {
+      end += count;
+      return count;
+    });
+  try {
+    const { signal } = watchdog;
+    await copy(input, { write }, {
+      signal,
+      total,
+      onProgress,
+      progressInterval,
+    });
+    if (sync) await watchdog.wait(output.sync());
+    return end - start;
+  } catch (error) {
+    await last?.catch(noop);
+    await output.stat()
+      .then(({ size }) => size === end ? output.truncate(start) : undefined)
+      .catch(noop);
+    throw error;
+  }
+}

@@ -1,0 +1,143 @@
+import { lutimes } from "node:fs/promises";
+import { MiB } from "../../../io/core/bytes.ts";
+import { noop } from "../../../io/core/scheduling.ts";
+import type { Watchdog } from "../../../io/core/watchdog.ts";
+import type { SignalOptions } from "../../../io/types.ts";
+import { copy } from "../../transfer/copy.ts";
+import {
+  checkProgressOptions,
+  ProgressMeter,
+  type ProgressOptions,
+} from "../../transfer/progress.ts";
+import { setMode } from "../commit.ts";
+import { isSameNode } from "../core/identity.ts";
+import { withFile, withTemporary } from "../core/temporary.ts";
+
+/** The options of {@linkcode copyFile} and {@linkcode copyFolder}. */
+export interface FileCopyOptions extends SignalOptions, ProgressOptions {
+  /**
+   * Makes hard links in place of copies, so that both names share one content.
+   * Both must be on one file system.
+   *
+   * @default {false}
+   */
+  hardLink?: boolean | undefined;
+}
+
+/**
+ * The system copies fastest, but can be neither watched nor stopped. Up to this
+ * size it is over too soon for that to matter.
+ */
+const QUICK_SIZE = 4 * MiB;
+
+const SET_USER = 0o4000;
+const SET_GROUP = 0o2000;
+
+/** One entry to copy, and what is at its target now. */
+export interface Entry {
+  from: string;
+  to: string;
+  info: Deno.FileInfo;
+  old: Deno.FileInfo | undefined;
+}
+
+/** Copies files and links, each beside its target and then over it. */
+export class Copier {
+  readonly meter: ProgressMeter;
+  readonly watchdog: Watchdog;
+  readonly #hardLink: boolean;
+  readonly #quickSize: number;
+
+  /** All of its work must run in `meter.during()`. */
+  constructor(options: FileCopyOptions, watchdog: Watchdog) {
+    checkProgressOptions(options);
+    this.watchdog = watchdog;
+    this.#hardLink = options.hardLink ?? false;
+    const watched = options.signal || options.onProgress;
+    this.#quickSize = watched ? QUICK_SIZE : Infinity;
+    this.meter = new ProgressMeter(options, watchdog);
+  }
+
+  /** Copies a regular file or a symbolic link. */
+  async copy(entry: Entry): Promise<void> {
+    const { from, to, info, old } = entry;
+    this.watchdog.throwIfFailed();
+    const linked = this.#hardLink && info.isFile;
+    // A rename between two names of one file would leave both in place.
+    if (!(linked && old && isSameNode(info, old))) {
+      await withTemporary(to, async (temporary) => {
+        if (info.isSymlink) await copyLink(from, temporary, info);
+        else if (linked) await Deno.link(from, temporary);
+        else await this.#copyContent(entry, temporary);
+        this.watchdog.throwIfFailed();
+        await Deno.rename(temporary, to);
+      });
+    }
+    if (linked) this.meter.written += info.size;
+  }
+
+  async #copyContent({ from, info, old }: Entry, to: string): Promise<void> {
+    // The system would hand on set-user-ID before `copyTraits` can judge it.
+    const privileged = (info.mode ?? 0) & (SET_USER | SET_GROUP);
+    // It may also hand on a mode that forbids opening the copy to sync it.
+    const locked = old && ((info.mode ?? 0o600) & 0o600) !== 0o600;
+    if (info.size <= this.#quickSize && !privileged && !locked) {
+      await Deno.copyFile(from, to);
+      this.meter.written += info.size || (await Deno.stat(to)).size;
+    } else {
+      const how = { write: true, createNew: true, mode: 0o600 };
+      await withFile(
+        Deno.open(from),
+        (input) =>
+          withFile(Deno.open(to, how), (output) => this.#pour(input, output)),
+      );
+    }
+    if (old) {
+      // Otherwise a crash could leave neither the old content nor the new.
+      const sync = (file: Deno.FsFile) => this.watchdog.wait(file.sync());
+      await withFile(Deno.open(to, { write: true }), sync);
+    }
+    await copyTraits(info, to);
+  }
+
+  async #pour(input: Deno.FsFile, output: Deno.FsFile): Promise<void> {
+    const write = async (p: Uint8Array) => {
+      const count = await output.write(p);
+      this.meter.written += count;
+      return count;
+    };
+    await copy(input, { write }, { signal: this.watchdog.signal });
+  }
+}
+
+/** Gives `to` the mode and the times in `info`. */
+export async function copyTraits(
+  info: Deno.FileInfo,
+  to: string,
+): Promise<void> {
+  const { atime, mtime } = info;
+  if (mtime) await Deno.utime(to, atime ?? mtime, mtime);
+  if (info.mode === null) return;
+  let mode = info.mode & 0o7777;
+  if (info.isFile && mode & (SET_USER | SET_GROUP)) {
+    // They grant the rights of the source's owner, not those of the copy's.
+    const { uid, gid } = await Deno.stat(to);
+    if (uid !== info.uid) mode &= ~SET_USER;
+    if (gid !== info.gid) mode &= ~SET_GROUP;
+  }
+  await setMode(to, mode);
+}
+
+async function copyLink(
+  from: string,
+  to: string,
+  { atime, mtime }: Deno.FileInfo,
+): Promise<void> {
+  const content = await Deno.readLink(from);
+  if (Deno.build.os === "windows") {
+    const isFolder = (await Deno.stat(from).catch(noop))?.isDirectory;
+    await Deno.symlink(content, to, { type: isFolder ? "dir" : "file" });
+  } else await Deno.symlink(content, to);
+  // Not every system keeps the times of a link.
+  if (mtime) await lutimes(to, atime ?? mtime, mtime).catch(noop);
+}

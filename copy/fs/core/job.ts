@@ -1,0 +1,35 @@
+import { requireDeno } from "../../../io/core/require_deno.ts";
+import { attempt, linger, noop } from "../../../io/core/scheduling.ts";
+import { type Limits, Watchdog } from "../../../io/core/watchdog.ts";
+
+/** How long a failed job may take to clean up before it is left to it, in ms. */
+const CLEANUP_PATIENCE = 1000;
+
+/**
+ * The frame of the functions that work on paths. `job` looks at its watchdog
+ * between system calls, so that after an abort it has cleaned up by the time the
+ * call rejects. If it was past the point of no return, it succeeds. A system call
+ * that hangs holds up only the job, and not its caller.
+ */
+export async function fileJob<T>(
+  name: string,
+  { signal, timeout }: Limits,
+  job: (watchdog: Watchdog) => Promise<T>,
+): Promise<T> {
+  requireDeno(name);
+  const watchdog = new Watchdog({ signal, timeout });
+  let done: { value: T } | undefined;
+  const running = attempt(async () => {
+    watchdog.throwIfFailed();
+    done = { value: await job(watchdog) };
+  });
+  try {
+    await watchdog.wait(running);
+  } catch (error) {
+    await linger(running, CLEANUP_PATIENCE).catch(noop);
+    if (!done) throw error;
+  } finally {
+    watchdog.dispose();
+  }
+  return done!.value;
+}

@@ -1,0 +1,37 @@
+import { checkCount } from "../../../io/core/check.ts";
+import { resolveTarget, type Target } from "../target.ts";
+
+/** The error for a path that should be a regular file. `verb` is the attempt. */
+export function notAFile(verb: string, path: string, isFolder: boolean): Error {
+  return isFolder
+    ? new Deno.errors.IsADirectory(`Cannot ${verb} ${path}: it is a folder`)
+    : new TypeError(
+      `Cannot ${verb} ${path}: it is a device, FIFO, socket or descriptor, ` +
+        "not a regular file; open it and use copy()",
+    );
+}
+
+/** The info of a regular file. Opening anything else might never end. */
+export async function statFile(
+  verb: string,
+  path: string,
+): Promise<Deno.FileInfo> {
+  const info = await Deno.stat(path);
+  if (info.isFile) return info;
+  throw notAFile(verb, path, info.isDirectory);
+}
+
+/** Where a write would land, which must be a regular file or nothing yet. */
+export async function fileTarget(verb: string, path: string): Promise<Target> {
+  const target = await resolveTarget(path);
+  if (target.kind === "file" || target.kind === "missing") return target;
+  throw notAFile(verb, path, target.kind === "folder");
+}
+
+/** Throws unless `mode` is unset or a set of permission bits. */
+export function checkMode(mode: number | undefined): void {
+  if (mode === undefined || checkCount("mode", mode) <= 0o7777) return;
+  throw new RangeError(
+    `mode must be 0o7777 at most, not 0o${mode.toString(8)}`,
+  );
+}

@@ -1,0 +1,138 @@
+import { constants } from "node:fs";
+import { KiB, MiB } from "../../../io/core/bytes.ts";
+import { checkCount } from "../../../io/core/check.ts";
+import { noop } from "../../../io/core/scheduling.ts";
+import type { Watchdog } from "../../../io/core/watchdog.ts";
+import type { SignalOptions } from "../../../io/types.ts";
+import {
+  type FileHandle,
+  isRefusal,
+  openHandle,
+  openWithFlag,
+} from "../core/handles.ts";
+import { isSameNode } from "../core/identity.ts";
+
+/** The options of {@linkcode openDirectReader} and {@linkcode openDirectWriter}. */
+export interface DirectOptions extends SignalOptions {
+  /**
+   * The size of each of the two buffers, a multiple of 4096 up to 1 GiB.
+   *
+   * @default {1048576}
+   */
+  bufferSize?: number | undefined;
+}
+
+/** What direct I/O wants of addresses, offsets and lengths, on common disks. */
+export const ALIGNMENT = 4 * KiB;
+
+const WASM_PAGE = 64 * KiB;
+
+/** Checks `bufferSize`, and returns two buffers of that size, both aligned. */
+export function alignedBuffers(
+  { bufferSize: size = MiB }: DirectOptions,
+): [Uint8Array, Uint8Array] {
+  checkCount("bufferSize", size, ALIGNMENT);
+  if (size % ALIGNMENT !== 0 || size > 1024 * MiB) {
+    throw new RangeError(
+      `bufferSize must be a multiple of ${ALIGNMENT} up to 1 GiB, not ${size}`,
+    );
+  }
+  // The only memory in JavaScript that is known to start on a page.
+  const pages = Math.ceil(2 * size / WASM_PAGE);
+  const { buffer } = new WebAssembly.Memory({ initial: pages, maximum: pages });
+  return [new Uint8Array(buffer, 0, size), new Uint8Array(buffer, size, size)];
+}
+
+/**
+ * A file that is open twice: past the page cache, and in the ordinary way for
+ * what is not aligned and for when the system refuses.
+ */
+export class DirectFile {
+  /** Whether direct I/O is in use. It can only turn false. */
+  direct: boolean;
+  readonly #plain: FileHandle;
+  readonly #direct: FileHandle | undefined;
+  #pending: Promise<unknown> | undefined;
+  #closing: Promise<void> | undefined;
+
+  private constructor(plain: FileHandle, direct: FileHandle | undefined) {
+    this.#plain = plain;
+    this.#direct = direct;
+    this.direct = direct !== undefined;
+  }
+
+  /** Opens with `flags`, and closes again if `watchdog` has failed by then. */
+  static async open(
+    path: string,
+    { flags, mode }: { flags: number; mode?: number | undefined },
+    watchdog: Watchdog,
+  ): Promise<DirectFile> {
+    const { O_CREAT, O_TRUNC, O_DIRECT } = constants;
+    watchdog.throwIfFailed();
+    const plain = await openHandle(path, flags, mode);
+    let direct;
+    try {
+      direct = await openWithFlag(path, flags & ~(O_CREAT | O_TRUNC), O_DIRECT)
+        // A mode may forbid writing to all but the open that created the file.
+        .catch(() => undefined);
+      // The path may have been given to another file between the two.
+      if (direct && !isSameNode(await plain.stat(), await direct.stat())) {
+        await direct.close();
+        direct = undefined;
+      }
+      watchdog.throwIfFailed();
+      return new DirectFile(plain, direct);
+    } catch (error) {
+      await new DirectFile(plain, direct).close().catch(noop);
+      throw error;
+    }
+  }
+
+  /** Reads into an aligned buffer. 0 is the end. */
+  read(buffer: Uint8Array, position: number): Promise<number> {
+    return this.#call(
+      position % ALIGNMENT === 0,
+      async (handle) =>
+        (await handle.read(buffer, 0, buffer.length, position)).bytesRead,
+    );
+  }
+
+  /** Writes a first part of `bytes`: the aligned part, if there is one. */
+  write(bytes: Uint8Array, position: number): Promise<number> {
+    const whole = bytes.length - bytes.length % ALIGNMENT;
+    const aligned = whole > 0 && position % ALIGNMENT === 0;
+    const length = aligned ? whole : bytes.length;
+    return this.#call(
+      aligned,
+      async (handle) =>
+        (await handle.write(bytes, 0, length, position)).bytesWritten,
+    );
+  }
+
+  sync(): Promise<void> {
+    return this.#call(false, (handle) => handle.sync());
+  }
+
+  /** Waits for a pending call, which could otherwise meet a reused descriptor. */
+  close(): Promise<void> {
+    return this.#closing ??= Promise.resolve(this.#pending).catch(noop)
+      .then(() => Promise.all([this.#plain.close(), this.#direct?.close()]))
+      .then(noop);
+  }
+
+  /** One call at a time. */
+  #call<T>(
+    aligned: boolean,
+    call: (handle: FileHandle) => Promise<T>,
+  ): Promise<T> {
+    if (this.#closing) {
+      return Promise.reject(new TypeError("The file is closed"));
+    }
+    if (!aligned || !this.direct) return this.#pending = call(this.#plain);
+    return this.#pending = call(this.#direct!).catch((error) => {
+      if (!isRefusal(error)) throw error;
+      this.direct = false;
+      return call(this.#plain);
+    });
+  }
+}

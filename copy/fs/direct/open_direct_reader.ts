@@ -1,0 +1,84 @@
+import { constants } from "node:fs";
+import { ChunkReader } from "../../../io/core/chunk_reader.ts";
+import { noop } from "../../../io/core/scheduling.ts";
+import type { Supply } from "../../../io/core/supply.ts";
+import type { ByteReader } from "../../../io/types.ts";
+import { extend } from "../../extend.ts";
+import { fileJob } from "../core/job.ts";
+import { statFile } from "../core/kinds.ts";
+import { checkPath } from "../core/paths.ts";
+import {
+  alignedBuffers,
+  DirectFile,
+  type DirectOptions,
+} from "./direct_file.ts";
+
+/** A {@linkcode ByteReader} of a file that stays out of the page cache. */
+export interface DirectReader extends ByteReader {
+  /**
+   * Whether direct I/O is in use. It is false, or turns false at a read, where the
+   * system refuses; reading then goes on in the ordinary way.
+   */
+  readonly direct: boolean;
+}
+
+/**
+ * Opens a regular file for reading past the page cache, so that one pass over a
+ * large file does not push out what other programs need. It reads into one aligned
+ * buffer while the other is being used. Reads may be of any size.
+ *
+ * @example Hash a file without caching it
+ * ```ts
+ * import { copy, hashWriter } from "@sluice/io/copy";
+ * import { openDirectReader } from "@sluice/io/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const path = await Deno.makeTempFile();
+ * await Deno.writeTextFile(path, "hello");
+ * const hash = hashWriter("md5");
+ * await copy(await openDirectReader(path), hash, { close: true });
+ * assertEquals(hash.digest("hex"), "5d41402abc4b2a76b9719d911017c592");
+ * await Deno.remove(path);
+ * ```
+ *
+ * @param path The file.
+ * @param options The size of the buffers, and a signal that closes the reader.
+ * @returns A reader at the start of the file.
+ */
+export function openDirectReader(
+  path: string | URL,
+  options: DirectOptions = {},
+): Promise<DirectReader> {
+  return fileJob("openDirectReader", options, async (watchdog) => {
+    const given = checkPath("The path", path);
+    const buffers = alignedBuffers(options);
+    await statFile("read", given);
+    const how = { flags: constants.O_RDONLY };
+    const file = await DirectFile.open(given, how, watchdog);
+    const limits = { signal: options.signal };
+    return extend(new ChunkReader(supplyOf(file, buffers), limits), {
+      get direct() {
+        return file.direct;
+      },
+    });
+  });
+}
+
+function supplyOf(file: DirectFile, buffers: [Uint8Array, Uint8Array]): Supply {
+  let position = 0;
+  let ahead: Promise<number> | undefined;
+  return {
+    async next() {
+      const [buffer, other] = buffers;
+      const count = await (ahead ?? file.read(buffer, position));
+      if (count === 0) return null;
+      position += count;
+      buffers.reverse();
+      ahead = file.read(other, position);
+      // A failure waits for the next call, if there is one.
+      ahead.catch(noop);
+      return buffer.subarray(0, count);
+    },
+    close: () => file.close(),
+  };
+}

@@ -1,0 +1,97 @@
+import { constants } from "node:fs";
+import { type Bytes, MiB } from "../../io/core/bytes.ts";
+import { checkCap } from "../../io/core/check.ts";
+import { ChangedError, LimitError } from "../../io/errors.ts";
+import type { SignalOptions } from "../../io/types.ts";
+import { readAll } from "../transfer/read_all.ts";
+import { openHandle, openWithFlag } from "./core/handles.ts";
+import { isSameState } from "./core/identity.ts";
+import { fileJob } from "./core/job.ts";
+import { statFile } from "./core/kinds.ts";
+import { checkPath } from "./core/paths.ts";
+
+/** Options for {@linkcode readFileWithInfo}. */
+export interface ReadFileOptions extends SignalOptions {
+  /**
+   * The most bytes to accept. More is a `LimitError`.
+   *
+   * @default {268435456}
+   */
+  maxBytes?: number | undefined;
+}
+
+/** The content of a file, and the state that it was read in. */
+export interface FileWithInfo {
+  /** The content. */
+  bytes: Uint8Array<ArrayBuffer>;
+  /** The info, with the access time from before the read. */
+  info: Deno.FileInfo;
+}
+
+const ATTEMPTS = 3;
+
+/**
+ * Reads a regular file together with the info that belongs to those bytes. If
+ * the file changes meanwhile it is read again, and the third time that is a
+ * `ChangedError`.
+ *
+ * The access time is left alone where the system allows: on Linux, for the owner
+ * of the file and for root.
+ *
+ * @example Read again only after a change
+ * ```ts
+ * import { isFileUnchanged, readFileWithInfo } from "@sluice/io/fs";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const path = await Deno.makeTempFile();
+ * await Deno.writeTextFile(path, "hello");
+ * const { bytes, info } = await readFileWithInfo(path);
+ * assertEquals([bytes.length, info.size], [5, 5]);
+ * assertEquals(await isFileUnchanged(path, info), true);
+ * await Deno.remove(path);
+ * ```
+ *
+ * @param path The file.
+ * @param options The cap, and a signal.
+ * @returns The bytes and the info.
+ */
+export function readFileWithInfo(
+  path: string | URL,
+  options: ReadFileOptions = {},
+): Promise<FileWithInfo> {
+  return fileJob("readFileWithInfo", options, async ({ signal }) => {
+    const given = checkPath("The path", path);
+    const limit = checkCap("maxBytes", options.maxBytes ?? 256 * MiB);
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      const info = await statFile("read", given);
+      if (info.size > limit) {
+        throw new LimitError(
+          `Cannot read ${given}: it is longer than maxBytes (${limit} bytes)`,
+          { option: "maxBytes", limit },
+        );
+      }
+      const bytes = await readQuietly(given, limit, signal);
+      if (isSameState(info, await Deno.stat(given))) return { bytes, info };
+    }
+    throw new ChangedError(
+      `Cannot read ${given}: it changed during each of ${ATTEMPTS} attempts`,
+    );
+  });
+}
+
+async function readQuietly(
+  path: string,
+  maxBytes: number,
+  signal: AbortSignal,
+): Promise<Bytes> {
+  const { O_RDONLY, O_NOATIME } = constants;
+  const handle = await openWithFlag(path, O_RDONLY, O_NOATIME) ??
+    await openHandle(path, O_RDONLY);
+  const read = async (p: Uint8Array) =>
+    (await handle.read(p, 0, p.length, null)).bytesRead || null;
+  try {
+    return await readAll({ read }, { maxBytes, signal });
+  } finally {
+    await handle.close();
+  }
+}

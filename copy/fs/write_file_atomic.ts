@@ -1,0 +1,102 @@
+import { openReader } from "../../io/core/open.ts";
+import { requireDeno } from "../../io/core/require_deno.ts";
+import { noop } from "../../io/core/scheduling.ts";
+import type { Source } from "../../io/types.ts";
+import type { CopyOptions } from "../transfer/copy.ts";
+import { Transfer } from "../transfer/transfer.ts";
+import { commitFile } from "./commit.ts";
+import { fileJob } from "./core/job.ts";
+import { checkMode, fileTarget } from "./core/kinds.ts";
+import { checkPath } from "./core/paths.ts";
+import { withFile, withTemporary } from "./core/temporary.ts";
+
+/** Options for {@linkcode writeFileAtomic}. */
+export interface WriteFileAtomicOptions extends CopyOptions {
+  /**
+   * The mode of the file, whatever the umask. By default a replaced file hands on
+   * its own, and a new one gets what the umask leaves of `0o666`.
+   */
+  mode?: number | undefined;
+  /**
+   * Closes the source on success too.
+   *
+   * @default {false}
+   */
+  close?: boolean | undefined;
+}
+
+/**
+ * Writes a file so that readers, and the disk after a crash, have either the old
+ * content or all of the new. After a failure the old file is as it was.
+ *
+ * It writes beside the target, syncs and renames, as `download` does. A symbolic
+ * link is written through; other hard links keep the old content. The source
+ * stays open on success and is closed on failure.
+ *
+ * @example Keep the old file when the source fails
+ * ```ts
+ * import { writeFileAtomic } from "@sluice/io/fs";
+ * import { awkwardReader } from "@sluice/io/testing";
+ * import { assertEquals, assertRejects } from "@std/assert";
+ *
+ * const path = await Deno.makeTempFile();
+ * await writeFileAtomic(path, new Blob(["old"]));
+ * const broken = awkwardReader("new", { failAt: 2 });
+ * await assertRejects(() => writeFileAtomic(path, broken));
+ * assertEquals(await Deno.readTextFile(path), "old");
+ * await Deno.remove(path);
+ * ```
+ *
+ * @param path The file, in a folder that exists.
+ * @param source What to read from.
+ * @param options The mode, and the options of `copy`.
+ * @returns The number of bytes written.
+ */
+export async function writeFileAtomic(
+  path: string | URL,
+  source: Source,
+  options: WriteFileAtomicOptions = {},
+): Promise<number> {
+  requireDeno("writeFileAtomic");
+  const given = checkPath("The path", path);
+  const { mode } = options;
+  checkMode(mode);
+  let file: Deno.FsFile;
+  // Set up first, since that checks the arguments. It writes only once it runs.
+  const transfer = new Transfer(
+    source,
+    { write: (p) => file.write(p) },
+    options,
+  );
+  let copying: Promise<number> | undefined;
+  try {
+    return await fileJob("writeFileAtomic", options, async ({ signal }) => {
+      const target = await fileTarget("replace", given);
+      // Until it gets its mode, it must not show what that will hide.
+      const hidden = target.kind === "file" || mode !== undefined;
+      const how = {
+        write: true,
+        createNew: true,
+        mode: hidden ? 0o600 : 0o666,
+      };
+      return await withTemporary(
+        target.path,
+        (temporary) =>
+          withFile(Deno.open(temporary, how), async (opened) => {
+            signal.throwIfAborted();
+            file = opened;
+            const size = await (copying = transfer.run());
+            await commitFile(file, temporary, target.path, { mode, signal });
+            return size;
+          }),
+      );
+    });
+  } catch (error) {
+    transfer.stop(error);
+    // A copy that fails closes the source; one that succeeded has let go of it.
+    await (copying ?? transfer.run())
+      .then(() => options.close ? undefined : openReader(source).abort(error))
+      .catch(noop);
+    throw error;
+  }
+}
