@@ -48,7 +48,10 @@ export function platformDecoder(encoding: string, fatal: boolean): Decode {
   }
   if (LACKING.includes(encoding) && probe(encoding, 0x80) !== "\ufffd") {
     const unmapped = () => fatal ? refuse() : "\ufffd";
-    return (chunk) => decode(chunk).replace(UNMAPPED, unmapped);
+    const known: Decode = (chunk) => decode(chunk).replace(UNMAPPED, unmapped);
+    // ICU reads the pair F9 FE of Big5 as a character that Big5 does not have.
+    if (encoding !== "big5") return known;
+    return (chunk) => known(chunk).replaceAll("\u2593", "\uffed");
   }
   return decode;
 }

@@ -72,6 +72,13 @@ Deno.test("The corrections of single-byte encodings agree with the standard", ()
   }
 });
 
+Deno.test("The last pair of Big5 is corrected where the platform has it wrong", () => {
+  const right = new TextDecoder("big5").decode(hex("f9fe"));
+  withPlatform((byte) => byte === 0xfe ? "\u2593" : "", () => {
+    assertEquals(platformDecoder("big5", true)(hex("f9fe")), right);
+  });
+});
+
 Deno.test("What the platform cannot map is invalid, not a private character", () => {
   withPlatform((byte) => byte === 0x80 ? "\x80" : "\ue000", () => {
     assertEquals(platformDecoder("big5", false)(hex("80 81")), "\ufffd\ufffd");
