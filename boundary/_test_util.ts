@@ -155,10 +155,10 @@ export function longSearches() {
   });
 }
 
-/** The awkward sources, less those that take too long over a long text. */
-export function coarseSources(text: string | Uint8Array) {
+/** Every awkward source for a short text, and the two hardest for a long one. */
+export function coarseSources(text: string) {
   return awkwardSources(text).filter(({ name }) =>
-    text.length < 5000 || !name.includes("one byte")
+    text.length < 5000 || /^(Reader, all at once|async.*reused)/.test(name)
   );
 }
 

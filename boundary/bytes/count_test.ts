@@ -1,4 +1,5 @@
 import { assertEquals } from "@std/assert";
+import * as fc from "fast-check";
 import { everyCut } from "../../testing/awkward/every_cut.ts";
 import {
   coarseSources,
@@ -7,9 +8,11 @@ import {
   matchesOf,
   searches,
   testEngines,
+  texts,
   utf8,
 } from "../_test_util.ts";
 import { count } from "./count.ts";
+import { countAny } from "./count_any.ts";
 
 function expected(text: string, needle: string) {
   const matches = matchesOf(text, [needle]);
@@ -53,4 +56,24 @@ Deno.test("count keeps its own copy of a byte needle", async () => {
   const counting = count(Uint8Array.of(0xff, 0xff, 0, 0), needle);
   needle.fill(1);
   assertEquals((await counting).count, 1);
+});
+
+testEngines("countAny counts the bytes of a set", () => {
+  const cases = fc.record({
+    text: fc.uint8Array({ maxLength: 200, size: "max" }),
+    set: fc.uint8Array({ minLength: 1, maxLength: 100, size: "max" }),
+  });
+  return forAllSources(cases, 10, async (source, { text, set }, name) => {
+    const { length } = text.filter((byte) => set.includes(byte));
+    assertEquals(await countAny(source, set), length, name);
+  });
+});
+
+testEngines("countAny counts whole characters, not their bytes", () => {
+  const set = fc.constantFrom("a\n", "aa", "é", "è€", "😀😁 ");
+  const cases = fc.record({ text: texts, set });
+  return forAllSources(cases, 20, async (source, { text, set }, name) => {
+    const { length } = [...text].filter((one) => [...set].includes(one));
+    assertEquals(await countAny(source, set), length, name);
+  });
 });

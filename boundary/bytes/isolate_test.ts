@@ -11,6 +11,7 @@ import {
   utf8,
 } from "../_test_util.ts";
 import { isolate } from "./isolate.ts";
+import { isolatePieces } from "./isolate_pieces.ts";
 
 function check(chunks: Uint8Array[], text: string, needle: string, name = "") {
   let joined = "";
@@ -51,7 +52,7 @@ testEngines(
 
 testEngines("isolate keeps a match longer than the window whole", async () => {
   for (const { text, needle } of longSearches()) {
-    for (const { source, name } of coarseSources(text).slice(0, 4)) {
+    for (const { source, name } of coarseSources(text)) {
       const { readable } = isolate(source, needle);
       check(await Array.fromAsync(readable), text, needle, name);
     }
@@ -79,3 +80,21 @@ Deno.test("isolate delivers a match without waiting for more", async () => {
   source.send("-");
   assertEquals((await chunks.next()).value, utf8("--"));
 });
+
+testEngines(
+  "isolatePieces flags the matches and gives offsets",
+  () =>
+    forAllSources(searches(1), 15, async (source, { text, needles }, name) => {
+      let joined = "";
+      const matches = [];
+      const pieces = await Array.fromAsync(isolatePieces(source, needles[0]));
+      for (const { bytes, match, offset } of pieces) {
+        assert(bytes.length > 0 && offset === joined.length, name);
+        joined += textOf(bytes);
+        if (match) {
+          matches.push({ start: offset, end: joined.length, needle: 0 });
+        }
+      }
+      assertEquals([joined, matches], [text, matchesOf(text, needles)], name);
+    }),
+);

@@ -47,7 +47,7 @@ testEngines(
 testEngines("splitParts takes needles past the window", async () => {
   for (const { text, needle } of longSearches()) {
     const expected = recordsOf(text, needle).join();
-    for (const { source, name } of coarseSources(text).slice(0, 4)) {
+    for (const { source, name } of coarseSources(text)) {
       assert((await all(splitParts(source, needle))).join() === expected, name);
     }
   }

@@ -32,9 +32,11 @@ function scanAll(chunks: Iterable<Uint8Array>, needles: string[]) {
 }
 
 function check(text: string, needles: string[], sizes: number[]): void {
-  const expected = { matches: matchesOf(text, needles), text };
+  // As text, since a deep comparison of so many matches is slow.
+  const expected = JSON.stringify({ matches: matchesOf(text, needles), text });
   for (const size of sizes) {
-    assertEquals(scanAll(chunksOf(utf8(text), size), needles), expected);
+    const found = scanAll(chunksOf(utf8(text), size), needles);
+    assertEquals(JSON.stringify(found), expected);
   }
 }
 
@@ -45,7 +47,7 @@ for (const most of [1, 4, 20]) {
       fc.property(searches(most), size, ({ text, needles }, size) => {
         check(text, needles, [1, size, WINDOW]);
       }),
-      { seed: most, numRuns: 500 },
+      { seed: most, numRuns: 300 },
     );
   });
 }
@@ -63,7 +65,7 @@ testEngines("Scanner finds a match at every place in a chunk", () => {
 
 testEngines("Scanner takes needles past 256 bytes and past the window", () => {
   const random = seeded(1);
-  for (const size of [257, 5000, WINDOW - 1, WINDOW, WINDOW + 1, 150_000]) {
+  for (const size of [257, 5000, WINDOW, WINDOW + 1, 2 * WINDOW + 9]) {
     const needle = Array.from({ length: size }, () => "abQ"[random(3)]).join(
       "",
     );

@@ -194,24 +194,16 @@
         (v128.or (local.get $x0) (local.get $x1))
         (v128.or (local.get $x2) (local.get $x3)))))
       (local.set $sawCr (v128.or (local.get $sawCr) (v128.or
-        (v128.or
-          (i8x16.eq (local.get $x0) (local.get $cr))
-          (i8x16.eq (local.get $x1) (local.get $cr)))
-        (v128.or
-          (i8x16.eq (local.get $x2) (local.get $cr))
-          (i8x16.eq (local.get $x3) (local.get $cr))))))
+        (v128.or (i8x16.eq (local.get $x0) (local.get $cr)) (i8x16.eq (local.get $x1) (local.get $cr)))
+        (v128.or (i8x16.eq (local.get $x2) (local.get $cr)) (i8x16.eq (local.get $x3) (local.get $cr))))))
       (local.set $mask (i64.or
         (i64.extend_i32_u (i32.or
           (i8x16.bitmask (i8x16.eq (local.get $x0) (local.get $lf)))
-          (i32.shl
-            (i8x16.bitmask (i8x16.eq (local.get $x1) (local.get $lf)))
-            (i32.const 16))))
+          (i32.shl (i8x16.bitmask (i8x16.eq (local.get $x1) (local.get $lf))) (i32.const 16))))
         (i64.shl
           (i64.extend_i32_u (i32.or
             (i8x16.bitmask (i8x16.eq (local.get $x2) (local.get $lf)))
-            (i32.shl
-              (i8x16.bitmask (i8x16.eq (local.get $x3) (local.get $lf)))
-              (i32.const 16))))
+            (i32.shl (i8x16.bitmask (i8x16.eq (local.get $x3) (local.get $lf))) (i32.const 16))))
           (i64.const 32))))
       (local.set $next (i32.add (local.get $out)
         (i32.shl (i32.wrap_i64 (i64.popcnt (local.get $mask))) (i32.const 2))))
@@ -259,12 +251,8 @@
             (i8x16.eq (local.get $x2) (local.get $lf))
             (i8x16.eq (local.get $x3) (local.get $lf))))))
         (local.set $sawCr (v128.or (local.get $sawCr) (v128.or
-          (v128.or
-            (i8x16.eq (local.get $x0) (local.get $cr))
-            (i8x16.eq (local.get $x1) (local.get $cr)))
-          (v128.or
-            (i8x16.eq (local.get $x2) (local.get $cr))
-            (i8x16.eq (local.get $x3) (local.get $cr))))))
+          (v128.or (i8x16.eq (local.get $x0) (local.get $cr)) (i8x16.eq (local.get $x1) (local.get $cr)))
+          (v128.or (i8x16.eq (local.get $x2) (local.get $cr)) (i8x16.eq (local.get $x3) (local.get $cr))))))
         (local.set $at (i32.add (local.get $at) (i32.const 64)))
         (br_if $blocks (i32.lt_u (local.get $at) (local.get $pause))))
       (local.set $tally (i32x4.extadd_pairwise_i16x8_u

@@ -1,5 +1,5 @@
+import { Buffer } from "node:buffer";
 import { assertEquals, assertRejects } from "@std/assert";
-import { wide } from "../../boundary/_test_util.ts";
 import { tempFolder } from "../../io/_test_tools.ts";
 import { sluice } from "../_test_run.ts";
 import { UsageError } from "../command.ts";
@@ -13,7 +13,10 @@ Deno.test("count prints the number of lines, and validates nothing", async () =>
 
 Deno.test("count finds a needle in UTF-16 and in binary, with a total", async () => {
   await using folder = await tempFolder();
-  await Deno.writeFile(`${folder.path}/a`, wide("\ufeffé é", "utf-16be"));
+  await Deno.writeFile(
+    `${folder.path}/a`,
+    Buffer.from("\ufeffé é", "utf16le").swap16(),
+  );
   await Deno.writeFile(`${folder.path}/b`, Uint8Array.of(0, 0xff, 0xc3, 0xa9));
   const { code, stdout } = await sluice(["count", "--needle", "é", "a", "b"], {
     cwd: folder.path,

@@ -1,5 +1,5 @@
+import { Buffer } from "node:buffer";
 import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
-import { wide } from "../../boundary/_test_util.ts";
 import { sluice } from "../_test_run.ts";
 import { UsageError } from "../command.ts";
 import { command } from "./lines.ts";
@@ -7,7 +7,7 @@ import { command } from "./lines.ts";
 const LATIN1 = Uint8Array.from("ok\ncaf\xe9\n", (c) => c.charCodeAt(0));
 
 Deno.test("lines turns UTF-16 from Windows into UTF-8 with LF", async () => {
-  const input = wide("\ufeffné😀\r\n\r\nb\rc", "utf-16le");
+  const input = Buffer.from("\ufeffné😀\r\n\r\nb\rc", "utf16le");
   const { code, bytes, stderr } = await sluice(["lines"], { input });
   const expected = new TextEncoder().encode("né😀\n\nb\nc\n");
   assertEquals([code, bytes, stderr], [0, expected, ""]);

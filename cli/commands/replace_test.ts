@@ -1,5 +1,5 @@
+import { Buffer } from "node:buffer";
 import { assertEquals, assertRejects } from "@std/assert";
-import { wide } from "../../boundary/_test_util.ts";
 import { sluice } from "../_test_run.ts";
 import { UsageError } from "../command.ts";
 import { command } from "./replace.ts";
@@ -18,7 +18,7 @@ Deno.test("replace is literal, and with --binary changes nothing else", async ()
 });
 
 Deno.test("replace masks a secret in UTF-16 too", async () => {
-  const input = wide("\ufeffclé=hunter2\r\n", "utf-16le");
+  const input = Buffer.from("\ufeffclé=hunter2\r\n", "utf16le");
   const { code, stdout } = await sluice(["replace", "hunter2", ""], { input });
   assertEquals([code, stdout], [0, "clé=\r\n"]);
 });
