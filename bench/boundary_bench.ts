@@ -1,6 +1,7 @@
 /**
  * Races lines, count, split, parts and replace against their peers. Everyone
- * gets the same chunks, in memory.
+ * gets the same chunks, in memory. Words on the command line pick the races
+ * whose titles have them all.
  */
 
 import { Buffer } from "node:buffer";
@@ -21,7 +22,9 @@ import {
   withBoundaries,
   worldLog,
 } from "./boundary_inputs.ts";
+import { showFlatMemory, showLinearTime } from "./boundary_limits.ts";
 import {
+  type Chunks,
   countLinesPeers,
   countPeers,
   linePeers,
@@ -37,23 +40,45 @@ const SIZE = 16 * MiB;
 const PACKET = 1460;
 const NEEDLE = "status=5";
 
+const isWanted = (title: string) =>
+  Deno.args.every((word) => title.includes(word));
+
 /** An input, and how it is cut. */
 class Input {
   readonly chunks: Buffer<ArrayBuffer>[] = [];
+  /** The chunks for the races that can also take them from a stream. */
+  source: Chunks = this.chunks;
+  #amount: number;
 
-  constructor(readonly name: string, readonly bytes: Uint8Array, size: number) {
+  constructor(public name: string, readonly bytes: Uint8Array, size: number) {
     this.name += ` in chunks of ${size}`;
+    this.#amount = bytes.length / 1e6;
     const whole = Buffer.from(bytes);
     for (let at = 0; at < whole.length; at += size) {
       this.chunks.push(whole.subarray(at, at + size));
     }
   }
 
-  /** Runs the job, unless the command line names words that it lacks. */
+  /** Repeats the chunks, so that a fast job is timed for long enough. */
+  times(count: number): this {
+    this.chunks.push(...Array(count - 1).fill(this.chunks).flat());
+    this.#amount *= count;
+    return this;
+  }
+
+  /** Makes everyone await each chunk from a web stream, as from a socket. */
+  streamed(): this {
+    this.name += ", streamed";
+    this.source = {
+      [Symbol.asyncIterator]: () => ReadableStream.from(this.chunks).values(),
+    };
+    return this;
+  }
+
   async race(job: string, all: Record<string, Contender>, target = 1) {
     const title = `${job}: ${this.name}`;
-    if (!Deno.args.every((word) => title.includes(word))) return;
-    await race(title, all, { amount: this.bytes.length / 1e6, target });
+    if (!isWanted(title)) return;
+    await race(title, all, { amount: this.#amount, target });
   }
 }
 
@@ -80,10 +105,10 @@ async function raceLines(input: Input, each = 1, batched = 1) {
 }
 
 function raceCount(input: Input, needle: string, target = 1) {
-  const { chunks } = input;
+  const { source } = input;
   return input.race(`count, ${Buffer.byteLength(needle)}-byte needle`, {
-    count: async () => (await count(chunks, needle)).count,
-    ...countPeers(chunks, needle),
+    count: async () => (await count(source, needle)).count,
+    ...countPeers(source, needle),
   }, target);
 }
 
@@ -95,16 +120,16 @@ function raceCountLines(input: Input, target = 1) {
 }
 
 function raceSplit(input: Input, needle: string) {
-  const { chunks } = input;
+  const { source } = input;
   return input.race(`split, ${needle.length}-byte needle`, {
     async "split().batches()"() {
       const tally = new Tally();
-      for await (const batch of split(chunks, needle).batches()) {
+      for await (const batch of split(source, needle).batches()) {
         for (const record of batch) tally.add(record);
       }
       return tally.answer;
     },
-    ...splitPeers(chunks, needle),
+    ...splitPeers(source, needle),
   });
 }
 
@@ -113,20 +138,20 @@ function raceParts(input: Input) {
     async splitParts() {
       let parts = 0;
       let bytes = 0;
-      for await (const part of splitParts(input.chunks, BOUNDARY)) {
+      for await (const part of splitParts(input.source, BOUNDARY)) {
         parts++;
         bytes += await discard(part);
       }
       return [parts, bytes];
     },
-    ...partPeers(input.chunks, BOUNDARY),
+    ...partPeers(input.source, BOUNDARY),
   });
 }
 
 function raceReplace(input: Input, needle: string) {
   return input.race("replace", {
-    replace: () => discard(replace(input.chunks, needle, "***")),
-    ...replacePeers(input.chunks, needle, "***"),
+    replace: () => discard(replace(input.source, needle, "***")),
+    ...replacePeers(input.source, needle, "***"),
   });
 }
 
@@ -144,10 +169,10 @@ const world = worldLog(SIZE);
 const noise = withBoundaries(randomBytes(SIZE), MiB + 1);
 
 // The headline jobs, with their targets.
-await raceLines(new Input("log", log, 64 * KiB), 2, 3.5);
-await raceCount(new Input("log", log, 64 * KiB), NEEDLE, 8);
-await raceCount(new Input("log", upload, 64 * KiB), BOUNDARY, 2);
-await raceCountLines(new Input("log", log, 64 * KiB), 8);
+await raceLines(new Input("log", log, 64 * KiB).times(4), 2, 3.5);
+await raceCount(new Input("log", log, 64 * KiB).times(4), NEEDLE, 8);
+await raceCount(new Input("log", upload, 64 * KiB).times(4), BOUNDARY, 2);
+await raceCountLines(new Input("log", log, 64 * KiB).times(4), 8);
 
 // In all the others, the aim is not to lose.
 await raceLines(new Input("log", log, PACKET));
@@ -172,3 +197,16 @@ for (const size of [64 * KiB, PACKET]) {
   await raceParts(binary);
   await raceReplace(binary, BOUNDARY);
 }
+
+// Above, streamsearch gets small chunks from a plain loop, with no promise between
+// them. These are the races in which that weighs most.
+await raceCount(new Input("log", upload, PACKET).streamed(), BOUNDARY);
+await raceSplit(new Input("log", log, PACKET).streamed(), NEEDLE);
+await raceParts(new Input("log", upload, PACKET).streamed());
+await raceReplace(
+  new Input("random bytes", noise, PACKET).streamed(),
+  BOUNDARY,
+);
+
+if (isWanted("linear time")) await showLinearTime();
+if (isWanted("flat memory")) await showFlatMemory();

@@ -74,17 +74,30 @@ type OnData = (
   isSafe: boolean,
 ) => void;
 
-function search(chunks: Buffer[], needle: string, onData: OnData): void {
+/** Chunks that a plain loop can take, or that have to be awaited. */
+export type Chunks = Buffer[] | AsyncIterable<Buffer>;
+
+async function search(
+  chunks: Chunks,
+  needle: string,
+  onData: OnData,
+  afterChunk?: () => void,
+): Promise<void> {
   const searcher = new StreamSearch(needle, onData);
-  for (const chunk of chunks) searcher.push(chunk);
+  const push = (chunk: Buffer) => {
+    searcher.push(chunk);
+    afterChunk?.();
+  };
+  if (Array.isArray(chunks)) chunks.forEach(push);
+  else for await (const chunk of chunks) push(chunk);
   searcher.destroy();
 }
 
-export function countPeers(chunks: Buffer[], needle: string): Peers {
+export function countPeers(chunks: Chunks, needle: string): Peers {
   return {
-    streamsearch() {
+    async streamsearch() {
       let count = 0;
-      search(chunks, needle, (isMatch) => void (isMatch && count++));
+      await search(chunks, needle, (isMatch) => void (isMatch && count++));
       return count;
     },
   };
@@ -105,14 +118,14 @@ export function countLinesPeers(chunks: Buffer[]): Peers {
 
 /** The input must not end with the needle: the peers differ on that. */
 export function splitPeers(
-  chunks: Buffer<ArrayBuffer>[],
+  chunks: Chunks,
   needle: string,
 ): Peers {
   const peers: Peers = {
-    "streamsearch, a view for each record"() {
+    async "streamsearch, a view for each record"() {
       const tally = new Tally();
       let open: Uint8Array | undefined;
-      search(chunks, needle, (isMatch, data, start, end, isSafe) => {
+      await search(chunks, needle, (isMatch, data, start, end, isSafe) => {
         if (data) {
           const { buffer, byteOffset } = data;
           const view = new Uint8Array(buffer, byteOffset + start, end - start);
@@ -140,12 +153,12 @@ export function splitPeers(
 }
 
 /** The answer is the number of parts and of their bytes. */
-export function partPeers(chunks: Buffer[], needle: string): Peers {
+export function partPeers(chunks: Chunks, needle: string): Peers {
   return {
-    streamsearch() {
+    async streamsearch() {
       let parts = 1;
       let bytes = 0;
-      search(chunks, needle, (isMatch, data, start, end) => {
+      await search(chunks, needle, (isMatch, data, start, end) => {
         if (data) bytes += end - start;
         if (isMatch) parts++;
       });
@@ -156,27 +169,24 @@ export function partPeers(chunks: Buffer[], needle: string): Peers {
 
 /** The answer is the length of the output, which is made a chunk at a time. */
 export function replacePeers(
-  chunks: Buffer[],
+  chunks: Chunks,
   needle: string,
   replacement: string,
 ): Peers {
   const mask = Buffer.from(replacement);
+  const output = Buffer.alloc(128 * 1024);
   return {
-    "streamsearch, joined for each chunk"() {
-      const output = Buffer.alloc(2 * chunks[0]!.length + needle.length);
+    async "streamsearch, joined for each chunk"() {
       let used = 0;
       let length = 0;
       const onData: OnData = (isMatch, data, start, end) => {
         if (data) used += data.copy(output, used, start, end);
         if (isMatch) used += mask.copy(output, used);
       };
-      const searcher = new StreamSearch(needle, onData);
-      for (const chunk of chunks) {
-        searcher.push(chunk);
+      await search(chunks, needle, onData, () => {
         length += used;
         used = 0;
-      }
-      searcher.destroy();
+      });
       return length + used;
     },
   };
