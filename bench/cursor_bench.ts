@@ -39,6 +39,31 @@ async function cursorSum(chunks: Iterable<Uint8Array>): Promise<number> {
   return sum;
 }
 
+async function blockSum(chunks: Iterable<Uint8Array>): Promise<number> {
+  await using cursor = new ByteCursor(chunks);
+  const block = new Uint8Array(64 * KiB);
+  let sum = 0;
+  for (let count; (count = await cursor.read(block)) !== null;) {
+    sum = (sum + bareSum(block.subarray(0, count))) | 0;
+  }
+  return sum;
+}
+
+/** The ceiling for any call a byte: no input, no checks, no lines counted. */
+class BareCursor {
+  #index = 0;
+  constructor(readonly bytes: Uint8Array) {}
+  next(): number {
+    return this.bytes[this.#index++]!;
+  }
+}
+
+function ceilingSum(cursor: BareCursor): number {
+  let sum = 0;
+  for (let n = cursor.bytes.length; n > 0; n--) sum = (sum + cursor.next()) | 0;
+  return sum;
+}
+
 async function awaitedSum(bytes: Uint8Array): Promise<number> {
   await using cursor = new ByteCursor(inChunks(bytes));
   let sum = 0;
@@ -85,6 +110,15 @@ async function speed(): Promise<void> {
     "ByteCursor.nextSync": () => cursorSum(inChunks(log)),
     "for over a Uint8Array": () => bareSum(log),
   }, { amount: log.length / 1e6, target: 0.5 });
+  await race("Bytes, the least that a call for each can cost", {
+    "a method that returns bytes[index++]": () =>
+      ceilingSum(new BareCursor(log)),
+    "for over a Uint8Array": () => bareSum(log),
+  }, { amount: log.length / 1e6 });
+  await race("Bytes, a block at a time", {
+    "ByteCursor.read, then for over the block": () => blockSum(inChunks(log)),
+    "for over a Uint8Array": () => bareSum(log),
+  }, { amount: log.length / 1e6 });
 
   const small = log.subarray(0, MiB / 2);
   await race("Bytes, one by one", {
@@ -129,26 +163,38 @@ async function growth(): Promise<void> {
 
 const LOOPS = { ByteCursor: cursorSum, RuneCursor: cursorSpaces };
 
-/** Runs one loop over `size` bytes, and prints the peak memory of the process. */
+/**
+ * Runs one loop over `size` bytes. It prints the peak memory of the process,
+ * which includes garbage and grows with V8's young generation up to a fixed
+ * size, and what is still in use at the last chunk.
+ */
 async function peak(loop: keyof typeof LOOPS, size: number): Promise<void> {
   const chunk = repeated(LOG, 64 * KiB);
   let most = 0;
+  let live = 0;
   await LOOPS[loop](function* () {
     for (let i = 0; i * chunk.length < size; i++) {
       if (i % 64 === 0) most = Math.max(most, Deno.memoryUsage().rss);
       yield chunk;
     }
+    (globalThis as { gc?: () => void }).gc!();
+    const { heapUsed, external } = Deno.memoryUsage();
+    live = heapUsed + external;
   }());
-  console.log(`  ${loop}, ${size / MiB} MiB: ${(most / MiB).toFixed(0)} MiB`);
+  console.log(
+    `  ${loop}, ${size / MiB} MiB: peak ${(most / MiB).toFixed(0)} MiB, ` +
+      `in use ${(live / MiB).toFixed(1)} MiB`,
+  );
 }
 
 async function memory(): Promise<void> {
-  console.log("\nPeak memory, each in a process of its own");
+  console.log("\nMemory, each in a process of its own");
+  const gc = "--v8-flags=--expose-gc";
   const map = `--import-map=${Deno.env.get("SLUICE_IMPORT_MAP")}`;
   for (const loop of Object.keys(LOOPS)) {
     for (const size of [100 * MiB, 1024 * MiB]) {
       const { success } = await new Deno.Command(Deno.execPath(), {
-        args: ["run", "--allow-all", map, import.meta.url, loop, `${size}`],
+        args: ["run", "-A", gc, map, import.meta.url, loop, `${size}`],
       }).spawn().status;
       if (!success) throw new Error(`${loop} failed on ${size} bytes`);
     }
