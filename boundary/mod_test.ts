@@ -158,3 +158,22 @@ testEach("Bad arguments are refused before any I/O", ALL, async (run, name) => {
   }
   assert(!stream.locked);
 });
+
+Deno.test("An abort ends slow work on the lines of a single chunk", async () => {
+  const chunk = utf8("a line\n".repeat(5000));
+  function work(line: string) {
+    for (const end = performance.now() + 1; performance.now() < end;);
+    return line;
+  }
+  const read = async (signal) => {
+    for await (const line of boundary.lines(chunk, { signal })) work(line);
+  };
+  const write = (signal) =>
+    boundary.mapLines(new WritableStream(), work, { signal }).write(chunk);
+  for (const run of [read, write]) {
+    const controller = new AbortController();
+    const running = run(controller.signal);
+    setTimeout(() => controller.abort(new Error("enough")), 5);
+    await assertRejects(() => running, Error, "enough");
+  }
+});

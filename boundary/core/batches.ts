@@ -1,4 +1,4 @@
-import { noop } from "../../io/core/scheduling.ts";
+import { breathe, noop } from "../../io/core/scheduling.ts";
 import type { BatchedIterable } from "../types.ts";
 
 /** What makes the items of a {@linkcode Batches}. */
@@ -68,7 +68,9 @@ export class Batches<T>
   }
 
   #isClear(): boolean {
-    return this.#waiting === 0 && !this.#signal?.aborted;
+    if (this.#waiting > 0) return false;
+    // A slow loop over one batch would keep the signal's timer from firing.
+    return !this.#signal || (!this.#signal.aborted && !breathe());
   }
 
   readonly #takeOne = (): T => this.#batch[this.#index++]!;
@@ -88,6 +90,8 @@ export class Batches<T>
 
   async #answer<U>(take: () => U): Step<U> {
     try {
+      const turn = this.#signal && breathe();
+      if (turn) await turn;
       while (!this.#done) {
         if (this.#signal?.aborted) await this.#fail(this.#signal.reason);
         if (this.#index < this.#batch.length) {

@@ -148,7 +148,10 @@ class LineDrain implements Drain {
 
   async #map(lines: string[], notes: LineNote[]): Promise<void> {
     const fn = this.#fn;
-    for (let i = 0; i < lines.length && !this.#aborted; i++) {
+    for (let i = 0; i < lines.length; i++) {
+      const turn = breathe();
+      if (turn) await turn;
+      if (this.#aborted) return;
       const { number, end } = notes[i]!;
       let result = fn(lines[i]!, { number, terminated: end !== "" });
       if (isPromise(result)) {
