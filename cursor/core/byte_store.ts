@@ -1,4 +1,5 @@
 import { KiB } from "../../io/core/bytes.ts";
+import { checkCount } from "../../io/core/check.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
 import { type Feed, MORE, type Step } from "./feed.ts";
 import { Lookahead } from "./lookahead.ts";
@@ -24,6 +25,21 @@ export class ByteStore extends Lookahead<Uint8Array<ArrayBuffer>> {
     this.reserve(chunk.length);
     this.items.set(chunk, this.end);
     this.setEnd(this.end + chunk.length);
+  }
+
+  /** The item `ahead` places after `index`, for a synchronous call. */
+  peekSync(ahead: number): number {
+    // Only a whole number from 0 up can be an index.
+    return typeof ahead === "number" && this.ready[ahead] !== undefined
+      ? this.ready[this.index + ahead] ?? this.refuse(ahead + 1)
+      : this.refuse(checkCount("ahead", ahead) + 1);
+  }
+
+  /** Consumes an item, for a synchronous call. */
+  nextSync(): number {
+    const item = this.ready[this.index] ?? this.refuse(1);
+    this.index++;
+    return item;
   }
 
   /** The number at `index`, whose bytes are there. */

@@ -23,7 +23,9 @@ export class Lookahead<T extends Items> {
   /**
    * `items` up to `end`, or none of them while synchronous calls are barred.
    * The array's own bounds check then covers both, which makes a loop of such
-   * calls over twice as fast as a comparison that may throw.
+   * calls over twice as fast as a comparison that may throw. Each store reads
+   * it with code of its own, as shared code takes half as long again in a
+   * process that uses both cursors.
    */
   ready: T;
   /** Set when nothing more will be added. */
@@ -80,26 +82,11 @@ export class Lookahead<T extends Items> {
   /** Throws unless a synchronous call may use `count` items. */
   require(count: number): void {
     if (count >>> 0 !== count) checkCount("count", count);
-    if (this.index + count > this.ready.length) this.#refuse(count);
+    if (this.index + count > this.ready.length) this.refuse(count);
   }
 
-  /** The item `ahead` places after `index`, for a synchronous call. */
-  peekSync(ahead: number): number {
-    const ready = this.ready;
-    // Only a whole number from 0 up can be an index.
-    return typeof ahead === "number" && ready[ahead] !== undefined
-      ? ready[this.index + ahead] ?? this.#refuse(ahead + 1)
-      : this.#refuse(checkCount("ahead", ahead) + 1);
-  }
-
-  /** Consumes an item, for a synchronous call. */
-  nextSync(): number {
-    const item = this.ready[this.index] ?? this.#refuse(1);
-    this.index++;
-    return item;
-  }
-
-  #refuse(count: number): never {
+  /** Fails a synchronous call that asks for `count` items in vain. */
+  protected refuse(count: number): never {
     if (this.#barred) throw new TypeError(`Cannot read: ${this.#barred}`);
     throw new RangeError(
       `Cannot read ${count} ahead without waiting: ${this.length} buffered; ` +

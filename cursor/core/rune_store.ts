@@ -1,4 +1,5 @@
 import { concat } from "../../io/core/bytes.ts";
+import { checkCount } from "../../io/core/check.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import { decide } from "../encoding/decide.ts";
 import { ChunkDecoder } from "../encoding/decoder.ts";
@@ -70,6 +71,21 @@ export class RuneStore extends Lookahead<Uint32Array> {
     if (decoder.failed) {
       this.failure = () => decoder.error(this.positionAt(this.end));
     }
+  }
+
+  /** The item `ahead` places after `index`, for a synchronous call. */
+  peekSync(ahead: number): number {
+    // Only a whole number from 0 up can be an index.
+    return typeof ahead === "number" && this.ready[ahead] !== undefined
+      ? this.ready[this.index + ahead] ?? this.refuse(ahead + 1)
+      : this.refuse(checkCount("ahead", ahead) + 1);
+  }
+
+  /** Consumes an item, for a synchronous call. */
+  nextSync(): number {
+    const item = this.ready[this.index] ?? this.refuse(1);
+    this.index++;
+    return item;
   }
 
   text(start: number, end: number): string {
