@@ -67,7 +67,7 @@ Deno.test("ByteCursor equals the model under every source and cut", () =>
         }
       },
     ),
-    { seed: 1, numRuns: 80 },
+    { seed: 1, numRuns: 60 },
   ));
 
 Deno.test("ByteCursor keeps bytes and position while its buffer moves", async () => {

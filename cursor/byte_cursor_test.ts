@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { copy, readAll } from "../copy/mod.ts";
-import { bytes, delay, text } from "../io/_test_tools.ts";
+import { assertBytes, bytes, delay, noise, text } from "../io/_test_tools.ts";
+import { openReader } from "../io/core/open.ts";
 import {
   keepOpen,
   LimitError,
@@ -122,4 +123,13 @@ Deno.test("ByteCursor is closed by a one-shot function that fails", async () => 
   const cursor = new ByteCursor(source);
   await assertRejects(() => readAll(cursor, { maxBytes: 2 }), LimitError);
   assert(source.closed);
+});
+
+Deno.test("ByteCursor does not move its buffer under a chunk that it has lent", async () => {
+  const whole = noise(2_000_000);
+  await using cursor = new ByteCursor(awkwardReader(whole, { size: 30_000 }));
+  await cursor.advance(1_000_000);
+  const lent = await openReader(cursor).borrow(100);
+  await cursor.advance(Infinity);
+  assertBytes(lent!, whole.subarray(1_000_000, 1_000_100));
 });

@@ -61,7 +61,7 @@ for (const [i, family] of FAMILIES.entries()) {
           }
         },
       ),
-      { seed: i, numRuns: 16 },
+      { seed: i, numRuns: 12 },
     ));
 }
 

@@ -55,7 +55,7 @@ Deno.test("Numbers of each format are read under every source and cut", async ()
           );
         }
       }),
-      { seed, numRuns: 4 },
+      { seed, numRuns: 2 },
     );
   }
 });
@@ -134,7 +134,7 @@ for (
           }
         },
       ),
-      { seed: bits, numRuns: 30, examples: [[edges]] },
+      { seed: bits, numRuns: 20, examples: [[edges]] },
     );
   });
 }

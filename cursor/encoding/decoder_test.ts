@@ -120,3 +120,13 @@ Deno.test("Bad bytes are found deep inside a large chunk", () => {
     assertEquals(found.offset, good.length, encoding);
   }
 });
+
+Deno.test("utf-8: two bytes that no third could mend are not held back", () => {
+  for (const digits of ["e09f", "eda0", "f08f", "f490"]) {
+    const decoder = new ChunkDecoder(
+      { encoding: "utf-8", bomLength: 0 },
+      "replace",
+    );
+    assertEquals(decoder.decode(hex(digits)), "\ufffd\ufffd", digits);
+  }
+});

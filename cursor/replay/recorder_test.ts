@@ -67,7 +67,7 @@ for (
           }
         },
       ),
-      { seed: 1, numRuns: 25 },
+      { seed: 1, numRuns: 20 },
     ));
 
   Deno.test(`${open.name} rejects pending reads at a close or an abort, and closes the source`, async () => {

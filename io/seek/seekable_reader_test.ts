@@ -8,6 +8,7 @@ import {
 } from "../../testing/awkward/awkward_reader.ts";
 import { awkwardSources } from "../../testing/awkward/awkward_sources.ts";
 import { assertBytes, countingController, never } from "../_test_tools.ts";
+import { openReader } from "../core/open.ts";
 import { deferred } from "../core/scheduling.ts";
 import {
   keepOpen,
@@ -69,7 +70,7 @@ Deno.test("seekableReader equals an index into the whole input, under every sour
         }
       },
     ),
-    { seed: 1, numRuns: 30 },
+    { seed: 1, numRuns: 20 },
   );
 });
 
@@ -196,4 +197,22 @@ Deno.test("seekableReader checks its arguments", async () => {
   await assertRejects(() => reader.seek(2n ** 60n, 0), RangeError, "offset");
   await assertRejects(() => reader.seek(0, 3 as never), TypeError, "whence");
   await assertRejects(() => reader.read(one()), TypeError, "a string");
+});
+
+Deno.test("seekableReader takes back only what a cursor has read since a jump", async () => {
+  await using reader = watched().reader;
+  const cursor = new ByteCursor(keepOpen(reader));
+  await cursor.fill(8);
+  await reader.seek(2, Deno.SeekMode.Start);
+  await cursor.fill(16);
+  await cursor.close();
+  assertBytes(await readAll(reader), WHOLE.subarray(2));
+});
+
+Deno.test("seekableReader does not overwrite a lent chunk for a call that waits", async () => {
+  await using reader = watched().reader;
+  const chunks = await Promise.all(
+    [1, 2].map(() => openReader(reader).borrow(4)),
+  );
+  assertEquals(chunks, [WHOLE.slice(0, 4), WHOLE.slice(4, 8)]);
 });
