@@ -38,6 +38,16 @@ class FetchedResponse extends Response {
     this.#origin = origin;
   }
 
+  /** Node's constructor calls getters before there is an origin to ask. */
+  static #tell<Name extends keyof Response>(
+    response: Response,
+    name: Name,
+  ): Response[Name] {
+    return #origin in response
+      ? response.#origin.native[name]
+      : Reflect.get(Response.prototype, name, response);
+  }
+
   override get url(): string {
     return withoutFragment(this.#origin.url);
   }
@@ -47,19 +57,19 @@ class FetchedResponse extends Response {
   }
 
   override get type(): ResponseType {
-    return this.#origin.native.type;
+    return FetchedResponse.#tell(this, "type");
   }
 
   override get status(): number {
-    return this.#origin.native.status;
+    return FetchedResponse.#tell(this, "status");
   }
 
   override get statusText(): string {
-    return this.#origin.native.statusText;
+    return FetchedResponse.#tell(this, "statusText");
   }
 
   override get headers(): Headers {
-    return this.#origin.native.headers;
+    return FetchedResponse.#tell(this, "headers");
   }
 
   override get body(): ReadableStream<Bytes> | null {
