@@ -1,0 +1,28 @@
+/** Builds `dist/`, the JavaScript and types that `package.json` points to. */
+
+import { ROOT } from "./project.ts";
+
+async function run(command: string, args: string[]): Promise<void> {
+  const { success, stderr } = await new Deno.Command(command, {
+    args,
+    cwd: ROOT,
+  })
+    .output();
+  if (!success) throw new Error(new TextDecoder().decode(stderr));
+}
+
+const dist = `${ROOT}dist`;
+const tarball = await Deno.makeTempFile({ suffix: ".tgz" });
+try {
+  await Deno.remove(dist, { recursive: true }).catch(() => {});
+  const flags = ["--allow-dirty", "--no-source-maps", "--output", tarball];
+  await run(Deno.execPath(), ["pack", ...flags]);
+  await Deno.mkdir(dist);
+  await run("tar", ["-xzf", tarball, "-C", dist, "--strip-components=1"]);
+  // The package has one manifest, README and licence: those at its root.
+  for (const name of ["package.json", "README.md", "LICENSE"]) {
+    await Deno.remove(`${dist}/${name}`);
+  }
+} finally {
+  await Deno.remove(tarball);
+}
