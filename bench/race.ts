@@ -14,6 +14,8 @@ export interface RaceOptions {
   rounds?: number;
   /** The ratio of the first contender to the fastest other one to aim for. */
   target?: number;
+  /** Runs before each run, off the clock. */
+  before?: () => unknown;
 }
 
 export function median(values: number[]): number {
@@ -28,13 +30,14 @@ export function median(values: number[]): number {
 export async function race(
   job: string,
   contenders: Record<string, Contender>,
-  { amount, unit = "MB/s", rounds = 7, target }: RaceOptions,
+  { amount, unit = "MB/s", rounds = 7, target, before }: RaceOptions,
 ): Promise<number> {
   const runners = Object.entries(contenders)
     .map(([name, run]) => ({ name, run, rates: [] as number[] }));
   const answers: unknown[] = [];
   for (let round = 0; round <= rounds; round++) {
     for (const runner of round % 2 ? runners.toReversed() : runners) {
+      await before?.();
       const start = performance.now();
       const answer = await runner.run();
       const seconds = (performance.now() - start) / 1000;

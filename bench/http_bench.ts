@@ -1,0 +1,75 @@
+/** The client against bare `fetch`, with nginx in another process. */
+
+import { createClient } from "../http/mod.ts";
+import { startNginx } from "../tools/nginx.ts";
+import { writeNoise } from "./files.ts";
+import { race } from "./race.ts";
+
+type Fetch = (url: string) => Promise<Response>;
+
+const REQUESTS = 5000;
+const LARGE = 2 ** 29;
+
+async function smallGets(
+  get: Fetch,
+  url: string,
+  atOnce: number,
+): Promise<number> {
+  let left = REQUESTS;
+  let length = 0;
+  await Promise.all(Array.from({ length: atOnce }, async () => {
+    while (left-- > 0) {
+      const text = await (await get(url)).text();
+      length += text.length;
+    }
+  }));
+  return length;
+}
+
+async function iterate(get: Fetch, url: string): Promise<number> {
+  let length = 0;
+  for await (const chunk of (await get(url)).body!) length += chunk.length;
+  return length;
+}
+
+async function readIntoOneBuffer(get: Fetch, url: string): Promise<number> {
+  const reader = (await get(url)).body!.getReader({ mode: "byob" });
+  let buffer = new ArrayBuffer(2 ** 20);
+  for (let length = 0;;) {
+    const { value, done } = await reader.read(new Uint8Array(buffer));
+    if (done) return length;
+    length += value.length;
+    buffer = value.buffer;
+  }
+}
+
+await using nginx = await startNginx();
+using client = createClient();
+await Deno.writeTextFile(`${nginx.root}/small`, "x".repeat(1024));
+await writeNoise(`${nginx.root}/large`, LARGE);
+
+function both(
+  run: (get: Fetch) => Promise<number>,
+): Record<string, () => unknown> {
+  return { "client.fetch": () => run(client.fetch), fetch: () => run(fetch) };
+}
+
+for (const atOnce of [1, 50]) {
+  await race(
+    `GET of 1 KiB, ${atOnce} at a time`,
+    both((get) => smallGets(get, `${nginx.url}quiet/small`, atOnce)),
+    { amount: REQUESTS, unit: "a second", rounds: 15, target: 0.8 },
+  );
+}
+for (
+  const [how, read] of Object.entries({
+    "for await": iterate,
+    "a BYOB reader": readIntoOneBuffer,
+  })
+) {
+  await race(
+    `A body of 512 MiB, with ${how}`,
+    both((get) => read(get, `${nginx.url}large`)),
+    { amount: LARGE / 1e6, rounds: 11, target: 0.95 },
+  );
+}
