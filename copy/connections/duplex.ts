@@ -73,16 +73,17 @@ export class Duplex implements ByteConnection {
     const drain = this.#drain = drainOf(connection);
     const close = () => this.close();
     const abort = (reason: unknown) => this.abort(reason);
+    // Each direction has `timeout` too, since only a wait keeps a timer alive.
     this.#reader = new ChunkReader({
       ...decoration.supply?.(supply) ?? supply,
       close: (reason) =>
         this.#open && (reason === undefined ? close() : abort(reason)),
-    }, { idleTimeout });
+    }, { timeout, idleTimeout });
     this.#writer = new ChunkWriter({
       write: decoration.write?.(drain.write) ?? drain.write,
       close: () => this.#halfClose(),
       abort,
-    }, { writeTimeout });
+    }, { timeout, writeTimeout });
     suppliers.set(this, suppliers.get(this.#reader)!);
     drainers.set(this, () => ({ ...drainOf(this.#writer), close, abort }));
     this.#watchdog = new Watchdog(

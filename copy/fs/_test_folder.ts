@@ -1,5 +1,7 @@
 /** A temporary folder for one test. */
 
+import { open } from "node:fs/promises";
+
 export interface TestFolder extends AsyncDisposable {
   readonly path: string;
   /** The path of an entry. */
@@ -69,4 +71,21 @@ export async function runWithFilePermissions(code: string): Promise<string> {
   const { success, stdout, stderr } = await child.output();
   if (!success) throw new Error(new TextDecoder().decode(stderr));
   return new TextDecoder().decode(stdout).trim();
+}
+
+/** What all `FileHandle`s of `node:fs` share, for `swap`. */
+export async function handlePrototype() {
+  const handle = await open(new URL(import.meta.url));
+  await handle.close();
+  return Object.getPrototypeOf(handle);
+}
+
+/** Calls `before` ahead of each write to a `Deno.FsFile`, with its number. */
+export function beforeFileWrites(before: (n: number) => unknown): Disposable {
+  const { write } = Deno.FsFile.prototype;
+  let count = 0;
+  return swap(Deno.FsFile.prototype, "write", async function (this: never, p) {
+    await before(count++);
+    return await write.call(this, p);
+  });
 }
