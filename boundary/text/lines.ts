@@ -12,6 +12,9 @@ import type {
 } from "../types.ts";
 import { splitterOf, splitText } from "./line_decoder.ts";
 
+/** The measured size from which `pushAscii` saves more than it costs to start. */
+const LARGE = 8 * 1024;
+
 /** Options for {@linkcode lines}. */
 export interface LinesOptions
   extends DecodeOptions, LineEndOptions, MaxLengthOptions, SignalOptions {
@@ -60,7 +63,7 @@ export function lines(
     feed(input, (chunk) => {
       const text = decoder!.decode(chunk);
       const mayBeAscii = isUtf8 && text.length === chunk?.length &&
-        !decoder!.failed;
+        text.length >= LARGE && !decoder!.failed;
       if (!mayBeAscii || !splitter.pushAscii(text, chunk, batch)) {
         splitText(decoder!, splitter, text, chunk === null, batch);
       }

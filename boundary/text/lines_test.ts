@@ -49,20 +49,20 @@ testEngines("lines equals the reference with any options", () =>
     (source, { text, options }, name) => check(source, text, options, name),
   ));
 
-testEngines(
-  "lines equals the reference in chunks that reach the engine",
-  () =>
-    fc.assert(
-      fc.asyncProperty(
-        fc.array(texts, { maxLength: 5 }).map((some) => some.join("")),
-        fc.integer({ min: 48, max: 150 }),
-        anyOptions,
-        (text, size, options) =>
-          check(chunksOf(utf8(text), size), text, options),
-      ),
-      { seed: 5, numRuns: 500 },
-    ),
-);
+testEngines("lines equals the reference in chunks that are large", () => {
+  return fc.assert(
+    fc.asyncProperty(texts, texts, anyOptions, (first, second, options) => {
+      const long = `\n${"-".repeat(8200)}\n`;
+      const chunks = [
+        "a\r",
+        `\n${first}${long}${second}`,
+        first + long + second,
+      ];
+      return check(chunks.map(utf8), chunks.join(""), options);
+    }),
+    { seed: 5, numRuns: 150 },
+  );
+});
 
 Deno.test("lines gives the same for every cut through the line ends", async () => {
   for (const text of ["", "\n", "\r", "a\r\r\n\né\r"]) {
@@ -122,7 +122,7 @@ testEngines("lines names the line of bad bytes, or replaces them", async () => {
 testEngines(
   "lines keeps its place after a character that is cut off",
   async () => {
-    const rest = "a long enough line\n".repeat(5);
+    const rest = "a long enough line\n".repeat(500);
     const chunks = [Uint8Array.of(0x61, 0x61, 0xe2), utf8(rest)];
     const options = { invalid: "replace", encoding: "utf-8", keepEnds: true };
     const expected = `aa\ufffd${rest}`.split(/(?<=\n)/);
@@ -174,3 +174,11 @@ Deno.test("lines does not pass off half a line when the source fails", async () 
   const { got, error } = await outcomeOf(lines(broken()));
   assertEquals([got, error?.message], [["whole"], "cut"]);
 });
+
+testEngines(
+  "lines applies maxLength exactly inside a large chunk",
+  async () => {
+    const text = `${"1234567\r\n".repeat(2000)}12345678\nend\n`;
+    await check([utf8(text)], text, { maxLength: 7, overlong: "error" });
+  },
+);
