@@ -81,7 +81,8 @@ export class Copier {
     const privileged = (info.mode ?? 0) & (SET_USER | SET_GROUP);
     // It may also hand on a mode that forbids opening the copy to sync it.
     const locked = old && ((info.mode ?? 0o600) & 0o600) !== 0o600;
-    if (info.size <= this.#quickSize && !privileged && !locked) {
+    const bySystem = info.size <= this.#quickSize && !privileged && !locked;
+    if (bySystem) {
       await Deno.copyFile(from, to);
       this.meter.written += info.size || (await Deno.stat(to)).size;
     } else {
@@ -97,7 +98,7 @@ export class Copier {
       const sync = (file: Deno.FsFile) => this.watchdog.wait(file.sync());
       await withFile(Deno.open(to, { write: true }), sync);
     }
-    await copyTraits(info, to);
+    await (bySystem ? copyTimes : copyTraits)(info, to);
   }
 
   async #pour(input: Deno.FsFile, output: Deno.FsFile): Promise<void> {
@@ -110,13 +111,19 @@ export class Copier {
   }
 }
 
+async function copyTimes(
+  { atime, mtime }: Deno.FileInfo,
+  to: string,
+): Promise<void> {
+  if (mtime) await Deno.utime(to, atime ?? mtime, mtime);
+}
+
 /** Gives `to` the mode and the times in `info`. */
 export async function copyTraits(
   info: Deno.FileInfo,
   to: string,
 ): Promise<void> {
-  const { atime, mtime } = info;
-  if (mtime) await Deno.utime(to, atime ?? mtime, mtime);
+  await copyTimes(info, to);
   if (info.mode === null) return;
   let mode = info.mode & 0o7777;
   if (info.isFile && mode & (SET_USER | SET_GROUP)) {

@@ -6,7 +6,7 @@ import { inFolder, unlessMissing } from "../core/paths.ts";
 import { type Copier, copyTraits, type Entry } from "./copier.ts";
 
 /** Files in flight. Each is several system calls that wait for each other. */
-const CONCURRENCY = 8;
+const CONCURRENCY = 16;
 
 /** Walks a folder, and hands its files and links to a `Copier`. */
 export class TreeCopier {
@@ -51,7 +51,7 @@ export class TreeCopier {
     if (locked) await setMode(to, oldMode | 0o700);
     this.#top ??= await Deno.stat(to);
     try {
-      await this.#fill(from, to);
+      await this.#fill(from, to, !old);
     } catch (error) {
       if (locked) await setMode(to, oldMode).catch(noop);
       throw error;
@@ -60,7 +60,7 @@ export class TreeCopier {
     await copyTraits(info, to);
   }
 
-  async #fill(from: string, to: string): Promise<void> {
+  async #fill(from: string, to: string, isNew: boolean): Promise<void> {
     const { watchdog } = this.#copier;
     const running = new Set<Promise<void>>();
     try {
@@ -68,7 +68,11 @@ export class TreeCopier {
         watchdog.throwIfFailed();
         // A folder is copied alone, so that depth does not multiply the work.
         if (isDirectory) await Promise.all(running);
-        const job = this.#copyEntry(inFolder(from, name), inFolder(to, name))
+        const job = this.#copyEntry(
+          inFolder(from, name),
+          inFolder(to, name),
+          isNew,
+        )
           .catch((error) => watchdog.fail(error))
           .finally(() => running.delete(job));
         running.add(job);
@@ -82,7 +86,7 @@ export class TreeCopier {
     watchdog.throwIfFailed();
   }
 
-  async #copyEntry(from: string, to: string): Promise<void> {
+  async #copyEntry(from: string, to: string, isNew: boolean): Promise<void> {
     const info = await Deno.lstat(from);
     if (!info.isDirectory && !info.isFile && !info.isSymlink) {
       if (this.#skipSpecial) return;
@@ -91,7 +95,7 @@ export class TreeCopier {
           "pass `skipSpecial: true` to leave those out",
       );
     }
-    const old = await unlessMissing(Deno.lstat(to));
+    const old = isNew ? undefined : await unlessMissing(Deno.lstat(to));
     const entry = { from, to, info, old };
     if (info.isDirectory) return await this.copy(entry);
     if (old && !old.isFile && !old.isSymlink) {
