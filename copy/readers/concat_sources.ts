@@ -70,6 +70,8 @@ class Sequence implements Supply {
   #input: ChunkReader | undefined;
   #closed: { reason: unknown } | undefined;
   #advancing = false;
+  /** Stays if it rejects: reading on after that would leave a source out. */
+  #opening: Promise<ChunkReader | undefined> | undefined;
 
   constructor(sources: Iterable<LazySource> | AsyncIterable<LazySource>) {
     if (Array.isArray(sources)) {
@@ -80,11 +82,11 @@ class Sequence implements Supply {
   }
 
   async next(max: number): Promise<Chunk> {
-    const input = this.#input ?? await this.#advance();
+    const input = this.#input ?? await (this.#opening ??= this.#advance());
     if (!input) return null;
     const chunk = await input.borrow(max);
     if (chunk) return chunk;
-    this.#input = this.#unwanted = undefined;
+    this.#input = this.#opening = this.#unwanted = undefined;
     await input.close();
     return NOTHING;
   }

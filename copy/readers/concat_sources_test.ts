@@ -1,5 +1,6 @@
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { bytes, never, text } from "../../io/_test_tools.ts";
+import { TimeoutError } from "../../io/errors.ts";
 import { awkwardReader } from "../../testing/mod.ts";
 import { assertPending, assertRejectsWith, until } from "../_test_tools.ts";
 import { concatSources, readAll, readExactly } from "../mod.ts";
@@ -97,4 +98,11 @@ Deno.test("concatSources() refuses what is not a list of sources", async () => {
   }
   const paths = concatSources(["a.txt" as never]);
   await assertRejects(() => readAll(paths), TypeError, "Deno.open");
+});
+
+Deno.test("concatSources() never reads on past a source that did not open", async () => {
+  const idle = new TimeoutError("idle", { phase: "read" });
+  const joined = concatSources([() => Promise.reject(idle), bytes("b")]);
+  await assertRejectsWith(joined.read(new Uint8Array(1)), idle);
+  await assertRejectsWith(joined.read(new Uint8Array(1)), idle);
 });

@@ -1,7 +1,8 @@
 import { copyOf } from "../../io/core/bytes.ts";
 import { checkFunction } from "../../io/core/check.ts";
 import { derive } from "../../io/core/open.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { attempt, noop } from "../../io/core/scheduling.ts";
+import type { Chunk } from "../../io/core/supply.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 
 /** Options for {@linkcode watchReads}. */
@@ -46,20 +47,22 @@ export function watchReads(
   checkFunction("onError", onError);
   let size = 0;
   let closed = false;
+  // Stays if it rejects: reading on after that would leave a chunk out.
+  let told: Promise<unknown> | undefined;
   return derive(source, { signal }, (input) => ({
     async next(max) {
-      let chunk;
+      await told;
+      let chunk: Chunk;
       try {
         chunk = await input.borrow(max);
       } catch (error) {
         if (!closed) await onError(error);
         throw error;
       }
-      if (!chunk) await onEnd(size);
-      else {
-        size += chunk.length;
-        if (onChunk) await onChunk(copyOf(chunk));
-      }
+      size += chunk?.length ?? 0;
+      await (told = attempt(() =>
+        chunk ? onChunk?.(copyOf(chunk)) : onEnd(size)
+      ));
       return chunk;
     },
     close(reason: unknown) {

@@ -1,5 +1,6 @@
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { text } from "../../io/_test_tools.ts";
+import { TimeoutError } from "../../io/errors.ts";
 import { awkwardReader, type AwkwardReaderOptions } from "../../testing/mod.ts";
 import { assertPending, assertRejectsWith } from "../_test_tools.ts";
 import { readAll, watchReads } from "../mod.ts";
@@ -53,4 +54,14 @@ Deno.test("watchReads() awaits a callback, and fails with it", async () => {
     assertEquals(source.closed, true);
   }
   assertThrows(() => watchReads([], { onEnd: 1 as never }), TypeError, "onEnd");
+});
+
+Deno.test("watchReads() never reads on past a chunk that it held back", async () => {
+  const idle = new TimeoutError("idle", { phase: "read" });
+  const answers = [() => Promise.reject(idle), () => {}];
+  const reader = watchReads(awkwardReader("ab"), {
+    onChunk: () => answers.shift()!(),
+  });
+  await assertRejectsWith(reader.read(new Uint8Array(1)), idle);
+  await assertRejectsWith(reader.read(new Uint8Array(1)), idle);
 });
