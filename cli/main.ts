@@ -1,3 +1,4 @@
+import { quoteMeantUrl } from "../http/core/url.ts";
 import { type Command, UsageError } from "./command.ts";
 import { note } from "./terminal.ts";
 import { VERSION } from "./version.ts";
@@ -38,7 +39,7 @@ async function dispatch(argv: string[], signal: AbortSignal): Promise<void> {
     return console.log(await overview());
   }
   if (!Object.hasOwn(COMMANDS, name)) {
-    throw new UsageError(`There is no command "${name.split("?")[0]}"`);
+    throw new UsageError(`There is no command ${quoteMeantUrl(name)}`);
   }
   const { command } = await COMMANDS[name]!();
   if (!flags.includes("--help") && !flags.includes("-h")) {

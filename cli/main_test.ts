@@ -18,10 +18,10 @@ Deno.test("--help lists the commands, or the options of one", async () => {
 });
 
 Deno.test("a missing or unknown command is wrong usage", async () => {
-  for (const args of [[], ["fetch"]]) {
+  for (const args of [[], ["fetch"], ["http://ann:SECRET@localhost/"]]) {
     const { code, stderr } = await sluice(args);
     assertEquals(code, 2);
-    assertMatch(stderr, /^sluice: .*\(see "sluice --help"\)\n$/);
+    assertMatch(stderr, /^sluice: (?!.*SECRET).*\(see "sluice --help"\)\n$/);
   }
 });
 

@@ -39,7 +39,7 @@ export function parseDuration(flag: string, text: string): number {
 export function parseSize(flag: string, text: string): number {
   const [, amount, prefix, suffix] = SIZE.exec(text.trim().toLowerCase()) ?? [];
   const power = prefix ? "kmgt".indexOf(prefix) + 1 : 0;
-  const size = Math.round(
+  const size = Math.ceil(
     Number(amount) * (suffix === "b" ? 1000 : 1024) ** power,
   );
   if (Number.isSafeInteger(size)) return size;

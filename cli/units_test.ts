@@ -19,10 +19,10 @@ Deno.test("durations are read as people type them", () => {
 });
 
 Deno.test("sizes are read as people type them", () => {
-  const typed = ["1500", "1.5M", "10MiB", "10MB", "2 k", "7B", "1G/s"];
+  const typed = ["1500", "1.5M", "10MiB", "10MB", "2 k", "7B", "1G/s", "0.1"];
   assertEquals(
     typed.map((text) => parseSize("--x", text)),
-    [1500, 1_572_864, 10_485_760, 10_000_000, 2048, 7, 2 ** 30],
+    [1500, 1_572_864, 10_485_760, 10_000_000, 2048, 7, 2 ** 30, 1],
   );
   for (const text of ["", "-1", "1,5M", "M", "1X", "99999999T"]) {
     assertThrows(() => parseSize("--x", text), UsageError, "--x needs");

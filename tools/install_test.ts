@@ -105,6 +105,10 @@ assert.equal(await cursor.next(), "€");
 
 const url = process.argv[2];
 const response = await createClient().fetch(url);
+const clone = response.clone();
+globalThis.gc();
+await new Promise((resolve) => setTimeout(resolve));
+assert.equal((await clone.arrayBuffer()).byteLength, ${BODY.length});
 await copy(response, Writable.toWeb(createWriteStream("file")), { close: true });
 
 await assert.rejects(download(url), /needs Deno/);
@@ -123,7 +127,7 @@ async function assertInstallsWithNpm(user, what) {
     await Deno.stat(`${home}/${path.replace(/js$/, "d.ts")}`);
   }
   await user.write("node.js", ON_NODE);
-  await user.assertDownloads(["node", "node.js", user.url]);
+  await user.assertDownloads(["node", "--expose-gc", "node.js", user.url]);
   await user.assertImports("@sluice/io/http");
 }
 

@@ -35,7 +35,7 @@ export const command: Command = {
     const caCerts = caFile === undefined
       ? []
       : [await readCertificates(caFile)];
-    const client = createClient({ connection: { caCerts } });
+    const client = createClient({ connection: { caCerts, allowHost: true } });
     const status = quiet ? undefined : new Status();
     const options = { ...given, ...status?.options, client, signal };
     const start = performance.now();

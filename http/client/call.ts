@@ -147,7 +147,8 @@ export class Call implements Owner {
   /** Ends the call and whatever it has under way. */
   fail(reason: unknown): void {
     this.watchdog.fail(reason);
-    this.request.upload?.once?.abort(reason);
+    const { upload } = this.request;
+    if (!upload?.taken) upload?.once?.abort(reason);
   }
 
   /** Ends a call whose last exchange has ended. */

@@ -244,6 +244,9 @@ Deno.test("no error or event holds a password, query or header", async () => {
     const [url, headers] of [
       ["http://ann:SECRET@[/?key=SECRET"],
       ["/path?key=SECRET"],
+      ["/path?mail=a@b&key=SECRET"],
+      ["ann:SECRET@localhost/"],
+      ["http://ann:SECRET?@[/"],
       ["ftp://ann:SECRET@localhost/?key=SECRET"],
       ["http://localhost/", { "x-key": "SECRET\r\nx: y" }],
       ["http://localhost/", { "x-key": "SECRET€" }],
@@ -278,6 +281,7 @@ Deno.test("bad options are refused before any request", async () => {
     const init of [
       { method: "TRACE" },
       { method: "a b" },
+      { headers: [["a"]] },
       { headers: { a: " b\r\nc: d" } },
       { headers: [["a", "b\x01"]] },
       { headers: new Headers({ a: "b\x7f" }) },

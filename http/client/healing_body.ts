@@ -30,8 +30,6 @@ export interface Healing {
   skips?: boolean;
   /** Whether to ask for growing pieces, for a reader that may stop early. */
   frugal?: boolean;
-  /** Whether to ask for more after a body whose end looks like a cut. */
-  confirmsEnd?: boolean;
   /** Is called for each 206 that continues the content. */
   onRange?: () => void;
   /** Is offered a 200 that cannot continue it, and tells if it has taken it. */
@@ -58,6 +56,7 @@ export class HealingBody implements Supply {
   #piece: number;
   /** Set while an end that may be a cut is being checked. */
   #confirming = false;
+  #suspectedEnd: number | undefined;
   #closed = false;
 
   constructor(call: Call, span: Span, healing: Healing) {
@@ -159,15 +158,17 @@ export class HealingBody implements Supply {
   }
 
   /** A response that announced no length has ended. */
-  async #onOpenEnd({ response }: Incoming): Promise<void> {
+  async #onOpenEnd({ hidesCuts }: Incoming): Promise<void> {
     this.#incoming = undefined;
     const span = this.#span;
     if (span.end < Infinity || this.#coming.start < span.position) {
       return await this.#recover(this.#cut());
     }
-    // Without chunked coding, a cut looks just like the end.
-    this.#confirming = !!this.#healing.confirmsEnd && span.position > 0 &&
-      !response.headers.has("transfer-encoding");
+    // It is the end if the server says so, or stops at the same byte twice.
+    const { by, version } = this.#healing;
+    this.#confirming = hidesCuts && by === "range" &&
+      version.validator !== undefined && span.position !== this.#suspectedEnd;
+    this.#suspectedEnd = span.position;
     if (!this.#confirming) span.end = span.position;
   }
 
@@ -189,14 +190,14 @@ export class HealingBody implements Supply {
     if (!by) throw this.#cut();
     let from = span.position;
     let incoming = await this.#ask(from);
-    let verdict = judge(version, from, incoming.response);
+    let verdict = judge(version, from, incoming.answer);
     if (verdict.kind === "end") {
       // A 416 names no version, so ask for the last byte, which does.
       await incoming.discard();
       span.end = version.size = from;
       if (from === 0) return;
       incoming = await this.#ask(--from);
-      verdict = judge(version, from, incoming.response);
+      verdict = judge(version, from, incoming.answer);
     }
     await this.#accept(incoming, verdict);
   }
@@ -226,31 +227,25 @@ export class HealingBody implements Supply {
     const span = this.#span;
     const confirming = this.#confirming;
     this.#confirming = false;
-    if (
-      verdict.kind === "part" ||
-      (verdict.kind === "whole" && (skips || by === "replay"))
-    ) {
+    const mayReread = skips || confirming || by === "replay";
+    if (verdict.kind === "part" || (verdict.kind === "whole" && mayReread)) {
       version.size ??= verdict.version.size;
       version.digest ??= verdict.version.digest;
       const whole = { start: 0, end: version.size ?? Infinity };
       span.end = Math.min(span.end, whole.end);
       this.attach(incoming, verdict.kind === "part" ? verdict.range : whole);
-      return onRange?.();
+      if (verdict.kind === "part") onRange?.();
+      return;
     }
-    const confirmed = confirming && (verdict.kind === "refusal" ||
-      (verdict.kind === "whole" &&
-        (verdict.version.size ?? span.position) === span.position));
-    if (confirmed) span.end = span.position;
-    if (confirmed || response.status !== 200 || !onWhole?.(incoming)) {
+    if (response.status !== 200 || !onWhole?.(incoming)) {
       await incoming.discard();
     }
-    if (confirmed) return;
     if (verdict.kind === "mismatch") throw this.#changed(verdict.why);
     if (verdict.kind === "whole") {
       throw this.#changed("the server has ignored the range");
     }
     const refusal = statusError(response, this.#call.request.url);
-    throw skips ? this.#stranded(refusal) : refusal;
+    throw skips || confirming ? this.#stranded(refusal) : refusal;
   }
 
   #sizes(): { received: number; expected: number | undefined } {

@@ -17,7 +17,7 @@ const forgotten = new FinalizationRegistry<ChunkReader>((reader) =>
 /** The body of `incoming` as a reader, which ends `call` when it ends. */
 function bodyOf(call: Call, incoming: Incoming): ChunkReader {
   const { status, headers } = incoming.response;
-  const version = versionOf(status, headers);
+  const version = versionOf(incoming.answer);
   const part = status === 206 && !incoming.decoded && carriedRange(headers);
   const range = part || { start: 0, end: incoming.length ?? Infinity };
   // Offsets into an encoded body mean nothing to a runtime that decodes it.
@@ -31,8 +31,8 @@ function bodyOf(call: Call, incoming: Incoming): ChunkReader {
     ? "replay"
     : undefined;
   const span = { position: range.start, end: range.end };
-  const body = new HealingBody(call, span, { version, by, skips: true })
-    .attach(incoming, range);
+  const healing = { version, by, skips: true } as const;
+  const body = new HealingBody(call, span, healing).attach(incoming, range);
   const reader = new ChunkReader(body);
   call.onFail = (reason) => reader.abort(reason);
   if (call.watchdog.failure) reader.abort(call.watchdog.failure.reason);

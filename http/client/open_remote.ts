@@ -71,7 +71,7 @@ async function inspect(call: Call): Promise<Version & { size: number }> {
   const incoming = await call.send({ range: "bytes=0-0" });
   await incoming.discard();
   const { status, headers } = incoming.response;
-  const version = versionOf(status, headers);
+  const version = versionOf(incoming.answer);
   const size = status === 416 ? contentRange(headers).size : version.size;
   if (size === 0 && (status === 200 || status === 416)) {
     return { ...version, size };

@@ -31,9 +31,12 @@ const HANDLED = /^(method|headers|body|redirect|signal|onUploadProgress)$/;
 export function parseHeaders(init: HeadersInit = []): Headers {
   const headers = new Headers();
   const pairs = hasMethod(init, Symbol.iterator) ? init : Object.entries(init);
-  for (const [name, given] of pairs as Iterable<[string, unknown]>) {
-    if (!TOKEN.test(name)) {
-      throw new TypeError("Cannot send the headers: a name is not valid");
+  for (const pair of pairs as Iterable<[string, unknown]>) {
+    const [name, given] = pair;
+    if (pair.length !== 2 || !TOKEN.test(name)) {
+      throw new TypeError(
+        "Cannot send the headers: each needs a valid name and one value",
+      );
     }
     const value = String(given).replace(OUTER_SPACE, "");
     if (!FIELD_VALUE.test(value)) {

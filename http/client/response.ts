@@ -12,6 +12,8 @@ interface Origin {
   native: Response;
   /** Whether the body was read at once. Deno makes no byte stream of that. */
   isWhole: boolean;
+  /** For a clone: Node cancels a body when its first response is collected. */
+  copy?: Response;
 }
 
 /** A byte stream that leaves `source()` unlocked until it is read or cancelled. */
@@ -80,7 +82,7 @@ class FetchedResponse extends Response {
 
   override clone(): Response {
     const copy = super.clone();
-    return new FetchedResponse(copy.body, copy, this.#origin);
+    return new FetchedResponse(copy.body, copy, { ...this.#origin, copy });
   }
 }
 

@@ -153,8 +153,9 @@ export interface ConnectionOptions {
 /** Options for {@linkcode createClient}. */
 export interface ClientOptions extends RequestOptions {
   /**
-   * The most requests under way to one origin; the others queue, outside
-   * `headersTimeout`. A request counts until its body is read or cancelled.
+   * The most requests under way to one origin; the others queue. A request
+   * counts until its body is read or cancelled. The queue fails only when all
+   * those under way have gone unread for `headersTimeout`.
    *
    * @default {Infinity}
    */

@@ -1,6 +1,7 @@
 /** Does this answer to a range request continue my file? */
 
 import {
+  type Answer,
   contentLength,
   contentRange,
   differenceOf,
@@ -15,7 +16,7 @@ export type Verdict =
   | { kind: "part"; range: Range; version: Version }
   /** A 200 with no sign of a change: the server has ignored the range. */
   | { kind: "whole"; version: Version }
-  /** A 416 that puts the end just where we are. It proves nothing else. */
+  /** A 416 that may put the end just where we are. It proves nothing else. */
   | { kind: "end" }
   /** Other content, or a range that cannot be trusted or leaves a gap. */
   | { kind: "mismatch"; why: string }
@@ -35,11 +36,12 @@ export function carriedRange(headers: Headers): Range | undefined {
 export function judge(
   known: Version,
   offset: number,
-  { status, headers }: { status: number; headers: Headers },
+  answer: Answer,
 ): Verdict {
+  const { status, headers } = answer;
   const mismatch = (why: string): Verdict => ({ kind: "mismatch", why });
   if (status === 416) {
-    const { size } = contentRange(headers);
+    const { size = offset } = contentRange(headers);
     return known.size === undefined && size === offset
       ? { kind: "end" }
       : mismatch("the server no longer has that range");
@@ -49,7 +51,7 @@ export function judge(
   }
   if (status !== 200 && status !== 206) return { kind: "refusal" };
 
-  const version = versionOf(status, headers);
+  const version = versionOf(answer);
   const difference = differenceOf(known, version);
   if (difference) return mismatch(difference);
   if ((version.size ?? Infinity) < offset) return mismatch("it has shrunk");

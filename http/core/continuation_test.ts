@@ -22,16 +22,19 @@ Deno.test("a validator is a strong tag, or else an old enough date", () => {
       [{ "last-modified": "1", date: DATE }, undefined],
     ]
   ) {
-    const { validator } = versionOf(200, headersOf(fields));
+    const { validator } = versionOf({
+      status: 200,
+      headers: headersOf(fields),
+    });
     assertEquals(validator, expected, JSON.stringify(fields));
   }
 });
 
 Deno.test("judge takes only what continues the file", () => {
-  const known = versionOf(
-    200,
-    headersOf({ etag: `"a"`, "content-length": 100 }),
-  );
+  const known = versionOf({
+    status: 200,
+    headers: headersOf({ etag: `"a"`, "content-length": 100 }),
+  });
   const good = { etag: `"a"`, "content-range": "bytes 40-99/100" };
   for (
     const [status, fields, expected] of [
@@ -67,7 +70,7 @@ Deno.test("judge takes only what continues the file", () => {
 });
 
 Deno.test("a 416 is the end only of a size that was not known", () => {
-  const known = versionOf(200, headersOf({ etag: `"a"` }));
+  const known = versionOf({ status: 200, headers: headersOf({ etag: `"a"` }) });
   const kindFor = (range) =>
     judge(known, 40, {
       status: 416,
@@ -76,6 +79,6 @@ Deno.test("a 416 is the end only of a size that was not known", () => {
       .kind;
   assertEquals(
     ["bytes */40", "bytes */39", null].map(kindFor),
-    ["end", "mismatch", "mismatch"],
+    ["end", "mismatch", "end"],
   );
 });

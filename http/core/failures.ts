@@ -94,10 +94,12 @@ export function cutError(
   url: URL,
   sizes: { received: number; expected: number | undefined },
   error?: unknown,
+  decoded = false,
 ): TruncatedError {
   const { received, expected } = sizes;
   const of = expected === undefined ? "" : ` of ${expected}`;
-  const why = `the body was cut off after ${received}${of} bytes`;
+  const what = decoded ? "was cut off, or does not decode," : "was cut off";
+  const why = `the body ${what} after ${received}${of} bytes`;
   return new TruncatedError(cannotFetch(url, why), {
     ...sizes,
     ...error instanceof Error && { cause: redactedCopy(error) },
@@ -112,7 +114,9 @@ export function statusLine(response: Response): string {
 
 /** What to throw for a response whose status leaves nothing to read. */
 export function statusError(response: Response, url: URL | string): HttpError {
-  const why = `the server answered ${statusLine(response)}`;
+  const wait = response.headers.get("retry-after")?.slice(0, 40);
+  const why = `the server answered ${statusLine(response)}` +
+    (wait ? printable(`, with Retry-After: ${wait}`) : "");
   return new HttpError(cannotFetch(url, why), {
     status: response.status,
     url: safeUrl(url),

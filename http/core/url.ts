@@ -1,13 +1,21 @@
-import { cannotFetch, redact } from "./failures.ts";
+import { printable } from "../../io/core/printable.ts";
+
+/** Quotes what was meant as a URL, without what may be a password or a query. */
+export function quoteMeantUrl(text: string): string {
+  const start = text.lastIndexOf("@") + 1;
+  // An @ after a ? may end a password, or be part of a query.
+  const rest = /[?#]/.test(text.slice(0, start)) ? "…" : text.slice(start);
+  return `"${printable(rest.replace(/[?#].*/s, ""))}"`;
+}
 
 /** Parses a URL, without quoting a secret if it is not one. */
 export function parseUrl(input: string | URL): URL {
   try {
     return new URL(input, globalThis.location?.href);
   } catch {
-    const shown = redact(String(input).replace(/[?#].*|^.*@/gs, ""));
+    const shown = quoteMeantUrl(String(input));
     throw new TypeError(
-      `Cannot fetch "${shown}": it is not a valid, absolute URL`,
+      `Cannot fetch ${shown}: it is not a valid, absolute URL`,
     );
   }
 }
@@ -19,7 +27,8 @@ export function isHttp({ protocol }: URL): boolean {
 /** Throws unless `url` is one that a call can be made to. */
 export function checkHttp(url: URL): void {
   if (!isHttp(url)) {
-    throw new TypeError(cannotFetch(url, "it is not an HTTP URL"));
+    const shown = quoteMeantUrl(url.href);
+    throw new TypeError(`Cannot fetch ${shown}: it is not an HTTP URL`);
   }
 }
 

@@ -1,5 +1,6 @@
 /** What headers say about which content a response carries. */
 
+import { createHash } from "node:crypto";
 import { parseHttpDate } from "./retry.ts";
 
 /** One version of a resource, as far as its headers tell it from others. */
@@ -15,6 +16,16 @@ export interface Version {
   digest: string | undefined;
   /** The length of the whole resource. */
   size: number | undefined;
+  /** The SHA-256 of the file name that a redirect led to. */
+  nameHash: string | undefined;
+}
+
+/** What a response says before its body. */
+export interface Answer {
+  status: number;
+  headers: Headers;
+  /** Where it came from, if a redirect led there. */
+  target?: URL | undefined;
 }
 
 /** The bytes from `start` up to, but without, `end`. */
@@ -58,8 +69,20 @@ export function contentRange(
     : {};
 }
 
+/**
+ * A validator holds for one resource, and two files may share one that is made
+ * of date and size. The rest of a signed URL differs each time, so only a last
+ * component with an extension counts.
+ */
+function nameHashOf(target: URL | undefined): string | undefined {
+  const name = target?.pathname.split("/").at(-1) ?? "";
+  return /\.[a-z\d]{1,8}$/i.test(name)
+    ? createHash("sha256").update(name).digest("hex")
+    : undefined;
+}
+
 /** The version that a 200 or a 206 carries. */
-export function versionOf(status: number, headers: Headers): Version {
+export function versionOf({ status, headers, target }: Answer): Version {
   const etag = headers.get("etag") || undefined;
   const lastModified = headers.get("last-modified") || undefined;
   const age = parseHttpDate(headers.get("date")) - parseHttpDate(lastModified);
@@ -74,6 +97,7 @@ export function versionOf(status: number, headers: Headers): Version {
     encoding: contentEncoding(headers),
     digest: headers.get("repr-digest") || undefined,
     size: status === 206 ? contentRange(headers).size : contentLength(headers),
+    nameHash: nameHashOf(target),
   };
 }
 
@@ -86,6 +110,7 @@ export function differenceOf(
     known[key] !== undefined && next[key] !== undefined &&
     known[key] !== next[key];
   if (differ("etag")) return "its ETag has changed";
+  if (differ("nameHash")) return "it now redirects to another file";
   if (differ("size")) return "its size has changed";
   if (differ("digest")) return "its Repr-Digest has changed";
   if (known.encoding !== next.encoding) return "its encoding has changed";

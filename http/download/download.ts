@@ -4,6 +4,7 @@ import type { ProgressOptions } from "../../copy/transfer/progress.ts";
 import { printable } from "../../io/core/printable.ts";
 import { requireDeno } from "../../io/core/require_deno.ts";
 import { noop } from "../../io/core/scheduling.ts";
+import type { Closer, Writer } from "../../io/types.ts";
 import type { FetchingOptions } from "../client/borrow.ts";
 import { diskError } from "./disk/partial_file.ts";
 import { Job } from "./job.ts";
@@ -126,12 +127,15 @@ export async function download(
 }
 
 /** Opening a FIFO waits for its reader, who may never come. */
-async function openSpecial(path: string, job: Job): Promise<Deno.FsFile> {
-  const opening = Deno.open(path, { append: true }).catch((error) => {
-    throw diskError(error, path);
-  });
+async function openSpecial(path: string, job: Job): Promise<Writer & Closer> {
+  const named = (error: unknown) => Promise.reject(diskError(error, path));
+  const opening = Deno.open(path, { append: true }).catch(named);
   try {
-    return await job.watchdog.wait(opening);
+    const file = await job.watchdog.wait(opening);
+    return {
+      write: (p) => file.write(p).catch(named),
+      close: () => file.close(),
+    };
   } catch (error) {
     opening.then((file) => file.close(), noop);
     throw error;

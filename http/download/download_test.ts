@@ -13,6 +13,7 @@ import {
   HttpError,
   LimitError,
   TimeoutError,
+  TruncatedError,
 } from "../mod.ts";
 import {
   BODY,
@@ -170,22 +171,59 @@ Deno.test("a splice that the checksum finds is fetched anew", async () => {
 });
 
 Deno.test("a cut in a body without a length is found out", async () => {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  const answers = [
-    ["200 OK", "", "hello"],
-    ["206 Partial", "content-range: bytes 5-10/11\r\n", " world"],
-  ];
-  await using t = await prepare({});
-  const running = t.run({}, `http://127.0.0.1:${listener.addr.port}/`);
-  for (const [status, header, body] of answers) {
-    using conn = await listener.accept();
-    await conn.read(new Uint8Array(4096));
-    await conn.write(
-      bytes(`HTTP/1.1 ${status}\r\netag: "1"\r\n${header}\r\n${body}`),
-    );
+  const ok = (body) => `200 OK\r\n\r\n${body}`;
+  const part = (range, body) =>
+    `206 OK\r\ncontent-range: bytes ${range}\r\n\r\n${body}`;
+  for (
+    const [answers, expected] of [
+      [[ok("hello"), part("5-7/8", " me")], "hello me"],
+      [[ok(""), part("0-1/2", "me")], "me"],
+      [[ok("hello"), "416 No\r\n\r\n", part("4-4/5", "o")], "hello"],
+      [[ok("hel"), ok("hello"), ok("hello")], "hello"],
+      [[ok("hel"), "503 Busy\r\n\r\n"], TruncatedError],
+    ]
+  ) {
+    using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+    await using t = await prepare({});
+    const outcome = t.run(
+      { retry: 0 },
+      `http://127.0.0.1:${listener.addr.port}/`,
+    )
+      .catch((error) => error);
+    for (const answer of answers) {
+      using conn = await listener.accept();
+      await conn.read(new Uint8Array(4096));
+      await conn.write(
+        bytes(`HTTP/1.0 ${answer.replace("\n", `\netag: "1"\r\n`)}`),
+      );
+    }
+    const result = await outcome;
+    if (typeof expected === "string") await t.assertHolds(bytes(expected));
+    else assert(result instanceof expected && t.state().ranges.length === 1);
   }
-  await running;
-  await t.assertHolds(bytes("hello world"));
+});
+
+testProtocols("an end that cannot be a cut needs no request", async (start) => {
+  await using t = await prepare({
+    handler: () =>
+      new Response(new Blob([BODY]).stream(), { headers: { etag: `"1"` } }),
+  }, start);
+  assertEquals((await t.run()).attempts, 1);
+});
+
+Deno.test("a redirect that moves on gives the new file and name", async () => {
+  const headers = { etag: `"same date and size"` };
+  await using old = await prepare({ headers, faults: [cut(500_000)] });
+  await using current = await prepare({ headers, body: OTHER });
+  const targets = [`${old.url}app-1.bin`];
+  await using t = await prepare({
+    handler: () =>
+      Response.redirect(targets.pop() ?? `${current.url}app-2.bin`),
+  });
+  await t.runToFault({ path: t.folder.path });
+  const { path } = await t.run({ path: t.folder.path });
+  assertEquals(t.folder.names(), ["app-2.bin"]);
+  assertBytes(await Deno.readFile(path), OTHER);
 });
 
 testProtocols(

@@ -35,7 +35,7 @@ export interface Opening {
 
 /** The opening that a 200 is. */
 export function wholeOf(incoming: Incoming): Opening {
-  const version = versionOf(200, incoming.response.headers);
+  const version = versionOf(incoming.answer);
   return {
     incoming,
     version,
@@ -136,7 +136,7 @@ export class Job {
     const incoming = await call.send(ranged ? { range: "bytes=0-" } : {});
     const { status, headers } = incoming.response;
     if (status === 200) return wholeOf(incoming);
-    const version = versionOf(status, headers);
+    const version = versionOf(incoming.answer);
     const range = status === 206 ? carriedRange(headers) : undefined;
     if (
       range?.start === 0 &&

@@ -107,7 +107,6 @@ export class Round {
     return {
       version,
       by: mayJoin ? "range" : undefined,
-      confirmsEnd: mayJoin && version.validator !== undefined,
       onRange: () => this.#spread(),
       onWhole: (incoming) => {
         // Several segments need a new request, to learn if ranges work.

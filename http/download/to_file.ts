@@ -45,19 +45,25 @@ export class FileDownload {
     { isFolder, keepPartial }: { isFolder: boolean; keepPartial: boolean },
   ): Promise<DownloadResult> {
     const job = this.#job;
-    let partial = await (isFolder ? partialIn : partialAt)(path, this.#claim);
-    if (partial) path = partial.base;
-    else {
-      const { response, hop } = (await this.#open()).incoming;
-      path = inFolder(path, fileNameOf(response.headers, [hop.url, job.url]));
-      partial = await partialBeside(path, this.#claim);
-    }
+    const named = ({ incoming: { response, hop } }: Opening) =>
+      inFolder(path, fileNameOf(response.headers, [hop.url, job.url]));
+    const partial =
+      await (isFolder ? partialIn : partialAt)(path, this.#claim) ??
+        await partialBeside(named(await this.#open()), this.#claim);
     try {
       while (!await this.#tryToComplete(partial)) await partial.reset();
       const size = job.meter.total = sizeOf(partial.ranges);
       job.watchdog.throwIfFailed();
-      path = await partial.commit(path, !isFolder);
-      return { path, size, resumed: this.#resumed, attempts: job.attempts };
+      // Content that was started again may have another name.
+      const opening = isFolder && this.#opening;
+      const wanted = opening ? named(opening) : partial.base;
+      const saved = await partial.commit(wanted, !isFolder);
+      return {
+        path: saved,
+        size,
+        resumed: this.#resumed,
+        attempts: job.attempts,
+      };
     } catch (error) {
       await partial.abandon(keepPartial && !(error instanceof ChecksumError));
       throw error;
@@ -80,6 +86,11 @@ export class FileDownload {
     const job = this.#job;
     if (partial.version && (this.#opening || !job.mayJoin(partial.version))) {
       this.#announce("the server gave nothing to tell versions apart by");
+      return false;
+    }
+    if (partial.isForeign) {
+      await this.#open();
+      this.#announce("the partial file is not known to be of this URL");
       return false;
     }
     this.#resumed = sizeOf(partial.ranges);

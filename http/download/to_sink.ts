@@ -27,7 +27,6 @@ export async function downloadToSink(
       version,
       by: heals ? "range" : undefined,
       skips: true,
-      confirmsEnd: heals,
     }).attach(incoming, range);
     let spare: Uint8Array | undefined;
     while (true) {

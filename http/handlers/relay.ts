@@ -1,3 +1,6 @@
+import { openReader } from "../../io/core/open.ts";
+import { type Limits, Watchdog } from "../../io/core/watchdog.ts";
+import type { Source } from "../../io/types.ts";
 import { borrow, type FetchingOptions } from "../client/borrow.ts";
 import { Call } from "../client/call.ts";
 import { parseHeaders, prepare } from "../client/request.ts";
@@ -5,6 +8,7 @@ import { open } from "../client/open.ts";
 import { headersAsRead } from "../client/response.ts";
 import { isTimeout } from "../core/failures.ts";
 import { checkHttp, parseUrl } from "../core/url.ts";
+import { contentLength } from "../core/version.ts";
 import { plainAnswer } from "./answers.ts";
 
 /** Options for {@linkcode relay}. Its `headers` replace those of the caller. */
@@ -30,8 +34,15 @@ function endToEnd(headers: Headers): Headers {
 function targetOf(upstream: URL, { pathname, search }: URL): URL {
   const target = new URL(upstream);
   target.pathname = upstream.pathname.replace(/\/$/, "") + pathname;
-  target.search = [search, upstream.search].filter(Boolean)
-    .map((query) => query.slice(1)).join("&");
+  // The caller cannot overrule a parameter of `upstream`, such as a key.
+  const isFree = (pair: string) =>
+    ![...new URLSearchParams(pair).keys()]
+      .some((name) => upstream.searchParams.has(name));
+  target.search = [
+    ...search.slice(1).split("&").filter(isFree),
+    upstream.search.slice(1),
+  ]
+    .filter(Boolean).join("&");
   return target;
 }
 
@@ -46,6 +57,32 @@ function headersFor(request: Request, own: Headers): Headers {
   headers.set("x-forwarded-proto", protocol.slice(0, -1));
   for (const [name, value] of own) headers.set(name, value);
   return headers;
+}
+
+/** The body to pass on. A request without one can be retried. */
+async function bodyOf(
+  request: Request,
+  limits: Limits,
+): Promise<Source | null> {
+  const { method, headers, body } = request;
+  const length = contentLength(headers);
+  if (!body || method === "GET" || method === "HEAD" || length === 0) {
+    return null;
+  }
+  if (length || (method !== "DELETE" && method !== "OPTIONS")) return body;
+  // These seldom have one, and yet `Deno.serve` gives them a stream.
+  const input = openReader(body);
+  const watchdog = new Watchdog(limits);
+  try {
+    const first = await watchdog.wait(input.take(), "headers");
+    if (first) input.unread(first);
+    return first && input;
+  } catch (error) {
+    await input.abort(error);
+    throw error;
+  } finally {
+    watchdog.dispose();
+  }
 }
 
 /**
@@ -85,25 +122,27 @@ export async function relay(
 ): Promise<Response> {
   const base = parseUrl(upstream);
   checkHttp(base);
+  if (!URL.canParse(request.url)) return plainAnswer(400, "Bad Request");
   const headers = headersFor(request, parseHeaders(options.headers));
   const { method } = request;
   if (/^(CONNECT|TRACE|TRACK)$/i.test(method)) {
     return plainAnswer(405, "Method Not Allowed");
   }
-  const hasBody = method !== "GET" && method !== "HEAD" && !!request.body;
-  if (!hasBody) headers.delete("content-length");
   const { transport, settings, release } = borrow(options);
   const signal = options.signal
     ? AbortSignal.any([request.signal, options.signal])
     : request.signal;
   let call;
   try {
+    const { headersTimeout } = settings;
+    const upload = await bodyOf(request, { signal, headersTimeout });
+    if (!upload) headers.delete("content-length");
     const prepared = prepare(targetOf(base, new URL(request.url)), {
       method,
       headers,
       signal,
       redirect: "manual",
-      body: hasBody ? request.body : null,
+      body: upload,
     });
     call = new Call(transport, settings, prepared);
     const { incoming, body } = await open(call);
@@ -113,8 +152,7 @@ export async function relay(
       headers: endToEnd(headersAsRead(incoming)),
     });
   } catch (error) {
-    if (!call) throw error;
-    call.fail(error);
+    call?.fail(error);
     if (!request.signal.aborted) options.onError?.(error);
     return isTimeout(error)
       ? plainAnswer(504, "Gateway Timeout")

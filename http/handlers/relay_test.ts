@@ -155,3 +155,28 @@ testProtocols(
     }
   },
 );
+
+testProtocols("relay retries a DELETE only without a body", async (start) => {
+  for (const [body, status] of [[null, 200], [new Blob(["x"]).stream(), 503]]) {
+    const bodies = [];
+    await using t = start({
+      handler: async (request) =>
+        new Response("", {
+          status: bodies.push(await request.text()) > 1 ? 200 : 503,
+        }),
+    });
+    await using front = inFrontOf(t);
+    const response = await fetch(front.url, { method: "DELETE", body });
+    await response.text();
+    assertEquals([response.status, bodies], [status, body ? ["x"] : ["", ""]]);
+  }
+});
+
+Deno.test("a caller overrules neither the upstream's query nor its host", async () => {
+  await using t = setUp({ body: "ok" });
+  await using front = inFrontOf({ url: `${t.url}?key=ours`, client: t.client });
+  await (await fetch(`${front.url}?a=%20&%6Bey=theirs&b`)).text();
+  assertEquals(t.requests[0].url, `${t.url}?a=%20&b&key=ours`);
+  const answer = await front.raw("GET / HTTP/1.1\r\nhost: [\r\n\r\n");
+  assert(answer.startsWith("HTTP/1.1 400"));
+});

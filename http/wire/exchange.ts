@@ -6,6 +6,7 @@ import type { Settings } from "../client/settings.ts";
 import { isTimeout, networkError, timeoutError } from "../core/failures.ts";
 import type { Hop } from "../core/redirect.ts";
 import { isIdempotent } from "../core/retry.ts";
+import type { Holder } from "./gate.ts";
 import { HealthWatch } from "./health.ts";
 import { Incoming } from "./incoming.ts";
 import type { Pool } from "./pools.ts";
@@ -21,6 +22,8 @@ export interface Owner {
   readonly settings: Settings;
   /** Keeps this call's connections apart from those of other lanes. */
   readonly lane: string;
+  readonly watchdog: Watchdog;
+  readonly request: { signal: AbortSignal | undefined };
   /** Fails the whole call, with no retry. */
   fail(reason: unknown): void;
   onReplace(origin: string, reason: unknown): void;
@@ -30,13 +33,14 @@ export interface Owner {
  * One request and its response. It holds a place at the gate, a pool and the
  * clocks of one attempt until its body has ended or it has failed.
  */
-export class Exchange {
+export class Exchange implements Holder {
+  /** Since when nobody has asked for its body. Kept only behind a gate. */
+  unreadSince = Infinity;
   readonly #owner: Owner;
   readonly #hop: Hop;
   readonly #origin: string;
   readonly #limits: Limits;
   readonly #watchdog: Watchdog;
-  #entered = false;
   #pool: Pool | undefined;
   #health: HealthWatch | undefined;
   #sending: Sending | undefined;
@@ -63,10 +67,12 @@ export class Exchange {
     let response;
     try {
       if (gate) {
-        await gate.enter(this.#origin, this.#watchdog);
-        if (this.#ended) gate.leave(this.#origin);
-        this.#entered = !this.#ended;
+        const patience = this.#limits.headersTimeout!;
+        if (!await gate.enter(this.#origin, this, this.#watchdog, patience)) {
+          this.#owner.fail(blocked(patience));
+        }
       }
+      this.#watchdog.throwIfFailed();
       if (upload) await this.#openUpload(upload);
       this.#watchdog.throwIfFailed();
       this.#watchdog.expectWait(PATIENCE);
@@ -87,6 +93,7 @@ export class Exchange {
     const onError = (error: unknown) => this.#owner.fail(error);
     const onMove = () => {
       this.#watchdog.touch("headers");
+      this.#watchdog.touch("read");
       this.#health?.moved();
     };
     const start = (source: Source) => {
@@ -121,6 +128,7 @@ export class Exchange {
     // When a reused connection closes unanswered, Deno resends a request that
     // has no body. Such a one gets a new connection, or else an empty stream.
     const fragile = !init.body && !isIdempotent(method, headers);
+    if (sending?.isEmpty) init.body = new Uint8Array();
     if (pools) {
       this.#pool = pools.acquire(fragile ? undefined : this.#origin + lane);
       init.client = this.#pool.client;
@@ -148,6 +156,7 @@ export class Exchange {
     const { status } = response;
     return new Incoming(this.#hop, response, {
       watchdog: this.#watchdog,
+      isPlainHttp1: this.#owner.transport.isPlainHttp1,
       wait: (reading) => {
         this.#limits.idleTimeout ??= idleTimeoutOf(response);
         return this.#wait(reading, "read");
@@ -159,9 +168,11 @@ export class Exchange {
 
   #wait<T>(promise: Promise<T>, phase: "headers" | "read"): Promise<T> {
     this.#phase = phase;
+    this.unreadSince = Infinity;
     this.#health?.waiting();
     return this.#watchdog.wait(promise, phase).then((value) => {
       this.#phase = undefined;
+      if (this.#owner.transport.gate) this.unreadSince = performance.now();
       this.#health?.heard();
       return value;
     });
@@ -186,11 +197,16 @@ export class Exchange {
     this.#watchdog.dispose();
     this.#health?.stop();
     this.#sending?.end(reason);
+    this.#sending?.outlive({
+      signal: this.#owner.request.signal,
+      timeout: Math.max(this.#owner.watchdog.remaining, 1),
+      headersTimeout: this.#limits.headersTimeout,
+    });
     if (!finished) this.#incoming?.drop(reason);
     const isDead = this.#phase !== undefined && isTimeout(reason);
     const replaced = pool && isDead && pools!.retire(pool);
     if (pool) pools!.release(pool);
-    if (this.#entered) gate!.leave(this.#origin);
+    gate?.leave(this.#origin, this);
     if (replaced) this.#owner.onReplace(this.#origin, reason);
   }
 }
@@ -198,6 +214,14 @@ export class Exchange {
 function idleTimeoutOf({ headers }: Response): number {
   const type = headers.get("content-type") ?? "";
   return /^text\/event-stream\b/i.test(type) ? Infinity : IDLE_TIMEOUT;
+}
+
+function blocked(patience: number): TimeoutError {
+  return new TimeoutError(
+    "Timed out: every place under maxConcurrent has been held for " +
+      `headersTimeout (${patience} ms) by a body that nobody reads; read or cancel each`,
+    { phase: "headers" },
+  );
 }
 
 function refused(): Error {

@@ -1,8 +1,15 @@
+import { deferred } from "../../io/core/scheduling.ts";
 import type { Watchdog } from "../../io/core/watchdog.ts";
 
+/** A request at the gate. */
+export interface Holder {
+  /** Since when nobody has asked for its body, or else `Infinity`. */
+  readonly unreadSince: number;
+}
+
 interface Line {
-  inside: number;
-  waiting: Set<() => void>;
+  inside: Set<Holder>;
+  waiting: Map<Holder, (admitted: true) => void>;
 }
 
 /** Lets so many requests to each origin through, in the order they came. */
@@ -14,33 +21,41 @@ export class Gate {
     this.#limit = limit;
   }
 
-  /** Resolves when it is this request's turn, unless `watchdog` fails first. */
-  enter(origin: string, watchdog: Watchdog): Promise<void> {
-    const line = this.#lines.get(origin) ?? { inside: 0, waiting: new Set() };
+  /**
+   * Resolves to `true` when it is this request's turn, unless `watchdog` fails
+   * first, or to `false` once all those inside have gone unread for `patience`.
+   * Whatever happens, `leave` must follow.
+   */
+  async enter(
+    origin: string,
+    holder: Holder,
+    watchdog: Watchdog,
+    patience: number,
+  ): Promise<boolean> {
+    const line: Line = this.#lines.get(origin) ??
+      { inside: new Set(), waiting: new Map() };
     this.#lines.set(origin, line);
-    if (line.inside < this.#limit) {
-      line.inside++;
-      return Promise.resolve();
+    if (line.inside.size < this.#limit) return !!line.inside.add(holder);
+    const turn = deferred<true>();
+    line.waiting.set(holder, turn.resolve);
+    while (!await watchdog.waitAtMost(turn.promise, patience)) {
+      const due = performance.now() - patience;
+      if ([...line.inside].every((other) => other.unreadSince <= due)) {
+        return false;
+      }
     }
-    return new Promise((resolve, reject) => {
-      const admit = () => {
-        watchdog.leave(wait);
-        resolve();
-      };
-      line.waiting.add(admit);
-      const wait = watchdog.enter(undefined, (reason) => {
-        line.waiting.delete(admit);
-        reject(reason);
-      });
-    });
+    return true;
   }
 
-  leave(origin: string): void {
-    const line = this.#lines.get(origin)!;
+  leave(origin: string, holder: Holder): void {
+    const line = this.#lines.get(origin);
+    line?.waiting.delete(holder);
+    if (!line?.inside.delete(holder)) return;
     const [next] = line.waiting;
     if (next) {
-      line.waiting.delete(next);
-      next();
-    } else if (--line.inside === 0) this.#lines.delete(origin);
+      line.waiting.delete(next[0]);
+      line.inside.add(next[0]);
+      next[1](true);
+    } else if (line.inside.size === 0) this.#lines.delete(origin);
   }
 }

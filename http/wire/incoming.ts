@@ -5,12 +5,18 @@ import type { Chunk, Supply } from "../../io/core/supply.ts";
 import type { Watchdog } from "../../io/core/watchdog.ts";
 import { cutError } from "../core/failures.ts";
 import type { Hop } from "../core/redirect.ts";
-import { contentEncoding, contentLength } from "../core/version.ts";
+import {
+  type Answer,
+  contentEncoding,
+  contentLength,
+} from "../core/version.ts";
 import { PATIENCE, SMALL_BODY, SmallBody } from "./small_body.ts";
 
 /** What a response needs from its exchange. */
 export interface Line {
   watchdog: Watchdog;
+  /** Whether a connection without TLS is known to speak HTTP/1. */
+  isPlainHttp1: boolean;
   /** Waits for the body, under the limits of the attempt. */
   wait(reading: Promise<Chunk>): Promise<Chunk>;
   /** Fails the exchange, and returns what to throw. */
@@ -52,6 +58,25 @@ export class Incoming {
     const { body } = response;
     this.#supply = body && supplyOf(body);
     if (!body) this.#finish();
+  }
+
+  get answer(): Answer {
+    const { status, headers } = this.response;
+    return {
+      status,
+      headers,
+      target: this.redirected ? this.hop.url : undefined,
+    };
+  }
+
+  /** Whether a body of no announced length ends just as it would at a cut. */
+  get hidesCuts(): boolean {
+    const { headers } = this.response;
+    const closes = /\bclose\b/i.test(headers.get("connection") ?? "");
+    // Node takes a close that was announced for the end of a chunked body too.
+    if (headers.has("transfer-encoding")) return closes && !globalThis.Deno;
+    return closes ||
+      (this.#line.isPlainHttp1 && this.hop.url.protocol === "http:");
   }
 
   get hasBody(): boolean {
@@ -147,6 +172,7 @@ export class Incoming {
   }
 
   #cut(error?: unknown, received = this.received): unknown {
-    return cutError(this.hop.url, { received, expected: this.length }, error);
+    const sizes = { received, expected: this.length };
+    return cutError(this.hop.url, sizes, error, this.decoded);
   }
 }

@@ -2,6 +2,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import {
   assertBytes,
   countingController,
+  delay,
   noise,
 } from "../../io/_test_tools.ts";
 import { HTTP2, setUp, SHORT, testProtocols } from "../_test_tools.ts";
@@ -155,4 +156,24 @@ testProtocols("many requests share few connections", async (start) => {
   assert(t.server.connections.length <= 100);
   assertEquals(listeners.size, 0);
   assertEquals(insides.get(t.client).transport.pools.size, 1);
+});
+
+testProtocols("a queue behind unread bodies does not hang", async (start) => {
+  await using t = start({ body: noise(300_000) }, { maxConcurrent: 1 });
+  const unread = await t.fetch(t.url);
+  const queued = t.fetch(t.url, { headersTimeout: 50 });
+  await assertRejects(() => queued, Error, "a body that nobody reads");
+  assertEquals((await unread.bytes()).length, 300_000);
+});
+
+Deno.test("a queue behind a request that waits is not timed out", async () => {
+  await using t = setUp({ body: "ok", faults: [{ effect: "stall" }] }, {
+    maxConcurrent: 1,
+  });
+  const first = textOf(t.fetch(t.url));
+  const queued = textOf(t.fetch(t.url, { headersTimeout: SHORT }));
+  await delay(2 * SHORT);
+  assertEquals(t.eventsOf("retry"), []);
+  t.server.heal();
+  assertEquals([await first, await queued], ["ok", "ok"]);
 });

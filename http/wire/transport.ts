@@ -9,6 +9,8 @@ export interface Transport {
   /** Unset with an injected `fetch`, and outside Deno. */
   pools: Pools | undefined;
   gate: Gate | undefined;
+  /** Whether a connection without TLS is known to speak HTTP/1. */
+  isPlainHttp1: boolean;
 }
 
 export function createTransport(options: ClientOptions): Transport {
@@ -28,5 +30,6 @@ export function createTransport(options: ClientOptions): Transport {
     fetch: (url, init) => (injected ?? fetch)(url, init),
     pools: pooled ? new Pools(connection) : undefined,
     gate: maxConcurrent < Infinity ? new Gate(maxConcurrent) : undefined,
+    isPlainHttp1: !injected && connection?.http1 !== false,
   };
 }

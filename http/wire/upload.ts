@@ -9,7 +9,7 @@ import { hasMethod } from "../../io/core/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
 import { deferred, noop } from "../../io/core/scheduling.ts";
-import type { Watchdog } from "../../io/core/watchdog.ts";
+import { type Limits, Watchdog } from "../../io/core/watchdog.ts";
 import type { Source } from "../../io/types.ts";
 import { contentLength } from "../core/version.ts";
 
@@ -19,6 +19,8 @@ export interface Upload extends ProgressOptions {
   open?: () => Source | Promise<Source>;
   /** A stream, which can be sent only once. */
   once?: ChunkReader;
+  /** Set when `once` has gone to a sending, which will close it. */
+  taken?: boolean;
   /** The length that the caller has declared. */
   size: number | undefined;
 }
@@ -80,6 +82,9 @@ export class Sending {
   readonly #size: number | undefined;
   readonly #reader: ChunkReader;
   readonly #done = deferred();
+  #started = false;
+  #closed = false;
+  #afterwards: Watchdog | undefined;
 
   /**
    * `onMove` is called whenever the connection takes more, and `onError` if the
@@ -101,9 +106,11 @@ export class Sending {
     const meter = new ProgressMeter(upload, watchdog);
     meter.total = this.#size;
     meter.during(() => this.#done.promise).catch(onError);
-    let closed = false;
+    upload.taken = true;
     const next = async () => {
+      this.#started = true;
       onMove();
+      this.#afterwards?.touch("headers");
       const chunk = await input.borrow(PIECE);
       meter.written += chunk?.length ?? 0;
       this.#checkSize(meter.written, chunk === null);
@@ -113,11 +120,12 @@ export class Sending {
     this.#reader = new ChunkReader({
       next: () =>
         next().catch((error) => {
-          if (!closed) onError(error);
+          if (!this.#closed) onError(error);
           throw error;
         }),
-      close(reason) {
-        closed = true;
+      close: (reason) => {
+        this.#closed = true;
+        this.#afterwards?.fail(reason);
         return input.abort(reason);
       },
     });
@@ -142,6 +150,21 @@ export class Sending {
   end(reason?: unknown): void {
     this.#done.resolve();
     if (reason !== undefined) this.#reader.abort(reason).catch(noop);
+  }
+
+  /**
+   * For a server that has accepted the request before it has all of the body:
+   * the rest is sent under `limits`.
+   */
+  outlive(limits: Limits): void {
+    // Nobody will read an empty body, nor one that a mock has ignored.
+    if (!this.#started) this.#reader.close().catch(noop);
+    if (this.#closed) return;
+    const watchdog = this.#afterwards = new Watchdog(limits);
+    watchdog.wait(new Promise(noop), "headers").catch((reason) => {
+      watchdog.dispose();
+      return this.#reader.abort(reason);
+    }).catch(noop);
   }
 
   #checkSize(sent: number, ended: boolean): void {

@@ -8,7 +8,8 @@ import {
   text,
 } from "../../io/_test_tools.ts";
 import { setUp, SHORT, testProtocols } from "../_test_tools.ts";
-import { TimeoutError } from "../mod.ts";
+import { readUntil } from "../../boundary/mod.ts";
+import { createClient, TimeoutError } from "../mod.ts";
 
 const DATA = noise(200_000);
 const streamOf = (data) => new Blob([data]).stream();
@@ -196,4 +197,47 @@ testProtocols("an early refusal stops an endless upload", async (start) => {
   const response = await t.fetch(t.url, { method: "POST", body });
   assertEquals(await response.text(), "no");
   await cancelled.promise;
+});
+
+Deno.test("an upload that is accepted early stays guarded", async () => {
+  for (const ending of ["abort", "stuck", "whole"]) {
+    using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+    using client = createClient();
+    const { readable, writable } = new TransformStream();
+    const writer = writable.getWriter();
+    const controller = new AbortController();
+    const responding = client.fetch(`http://127.0.0.1:${listener.addr.port}/`, {
+      method: "POST",
+      body: readable,
+      signal: controller.signal,
+      headersTimeout: ending === "stuck" ? 1000 : 60_000,
+    });
+    await writer.write(bytes("early"));
+    using conn = await listener.accept();
+    await readUntil(conn, "early");
+    await conn.write(bytes("HTTP/1.1 202 OK\r\ncontent-length: 2\r\n\r\nok"));
+    assertEquals(await (await responding).text(), "ok");
+    if (ending === "abort") controller.abort();
+    if (ending === "whole") {
+      await writer.write(bytes("late"));
+      await writer.close();
+      const { bytes: rest } = await readUntil(conn, "0\r\n\r\n");
+      assertEquals(text(rest), "\r\n4\r\nlate\r\n");
+    } else await assertRejects(() => writer.closed);
+  }
+});
+
+Deno.test("an empty body keeps its length", async () => {
+  await using t = setUp({ handler: echo });
+  await (await t.fetch(t.url, { method: "PATCH", body: "" })).text();
+  assertEquals(t.sent("content-length"), ["0"]);
+});
+
+Deno.test("a body that a mock ignores is closed", async () => {
+  using client = createClient({ fetch: () => Promise.resolve(new Response()) });
+  let cancelled = false;
+  const body = new ReadableStream({ cancel: () => void (cancelled = true) });
+  await client.fetch("http://localhost/", { method: "POST", body });
+  await delay(1);
+  assertEquals(cancelled, true);
 });

@@ -46,6 +46,8 @@ export class PartialFile {
   version: Version | undefined;
   /** The bytes that have been written. */
   ranges: Range[] = [];
+  /** Whether it holds another download's bytes, which stay until `reset()`. */
+  isForeign = false;
   readonly #file: LockedFile;
   readonly #urlHash: string;
   readonly #checkpoints: Checkpoints;
@@ -71,9 +73,15 @@ export class PartialFile {
     try {
       file = await LockedFile.open(base + PART_SUFFIX);
       const partial = file && new PartialFile(base, file, claim);
-      if (partial && !await partial.#load()) await partial.#reset();
+      if (!partial || await partial.#load()) return partial;
+      // A mistyped URL must not cost what the right one has fetched.
+      partial.isForeign = (await file!.handle.stat()).size > 0;
+      if (!partial.isForeign) await partial.#reset();
       return partial;
     } catch (error) {
+      if (file?.handle.statSync().size === 0) {
+        await Deno.remove(file.path).catch(noop);
+      }
       file?.close();
       throw diskError(error, base + PART_SUFFIX);
     }
@@ -117,7 +125,7 @@ export class PartialFile {
     await this.#checkpoints.settle();
     // If this fails, the state that was saved before is still true.
     if (keep && this.ranges.length > 0) await this.#save().catch(noop);
-    else {
+    else if (!this.isForeign) {
       await removeState(this.base + STATE_SUFFIX);
       await Deno.remove(this.#file.path).catch(noop);
     }
@@ -140,6 +148,7 @@ export class PartialFile {
     const { size } = await this.#file.handle.stat();
     this.version = undefined;
     this.ranges = [];
+    this.isForeign = false;
     if (size > 0) {
       // The old claims must be gone for good before their bytes are.
       await removeState(this.base + STATE_SUFFIX);
@@ -152,7 +161,9 @@ export class PartialFile {
 
   async #save(): Promise<void> {
     const { ranges } = this;
-    const version = { ...this.version ?? versionOf(200, new Headers()) };
+    const version = {
+      ...this.version ?? versionOf({ status: 200, headers: new Headers() }),
+    };
     const [sampleHash] = await Promise.all([
       this.#sampleHash(ranges),
       ranges.length > 0 && this.#file.sync(),

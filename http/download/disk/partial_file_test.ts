@@ -208,3 +208,20 @@ Deno.test("a link in place of the partial file is not followed", async () => {
   await assertRejects(() => t.run(), Error, "not a plain file");
   assertEquals(await Deno.readTextFile(`${t.path}.mine`), "mine");
 });
+
+Deno.test("a mistyped URL leaves the partial file alone", async () => {
+  await using t = await prepare({
+    faults: [cut(500_000), { effect: "status", status: 404 }],
+  });
+  await t.runToFault();
+  await t.runToFault({ keepPartial: false }, `${t.url}typo`);
+  assertEquals((await t.run()).resumed, 500_000);
+  await t.assertHolds();
+});
+
+Deno.test("a name too long for its state file leaves nothing", async () => {
+  await using t = await prepare({});
+  const error = await t.runToFault({ path: t.path + "x".repeat(245) });
+  assert(error.message.includes("too long"));
+  assertEquals(t.folder.names(), []);
+});

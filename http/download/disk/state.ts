@@ -14,6 +14,7 @@ const TEXTS = [
   "validator",
   "encoding",
   "digest",
+  "nameHash",
 ] as const;
 
 /** What a partial file holds. */
