@@ -20,6 +20,14 @@ const WITHOUT_JSR: Imports = {
   "@std/encoding": "npm:byte-encodings@1.0.11",
 };
 
+/** For the examples, which run from a folder outside the package. */
+const OWN_ENTRIES: Imports = Object.fromEntries(
+  Object.entries(manifest.exports).map(([entry, path]) => [
+    manifest.name + entry.slice(1),
+    new URL(`../${path}`, import.meta.url).href,
+  ]),
+);
+
 async function jsrAnswers(): Promise<boolean> {
   const { success } = await new Deno.Command(Deno.execPath(), {
     args: [
@@ -57,7 +65,7 @@ async function chooseImports(): Promise<Imports> {
 
 /** Writes the import map for this machine, with `extra` entries added. */
 export async function writeImportMap(extra: Imports = {}): Promise<ImportMap> {
-  const imports = { ...extra, ...await chooseImports() };
+  const imports = { ...OWN_ENTRIES, ...extra, ...await chooseImports() };
   // Unlike deno.json, a plain import map needs an entry for subpaths.
   for (const [name, to] of Object.entries(imports)) {
     if (/^(jsr|npm):[^/]/.test(to) && !name.endsWith("/")) {

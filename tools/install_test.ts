@@ -52,13 +52,13 @@ async function newUser() {
       await Deno.remove(`${app}/file`);
     },
     /** Downloads with a Deno program that imports `specifier`. */
-    async assertImports(specifier) {
+    async assertImports(specifier, ...flags) {
       await this.write(
         "main.ts",
         `import { download } from "${specifier}";
         const { size }: { size: number } = await download(Deno.args[0]!);`,
       );
-      const command = [DENO, "run", "--check", ...PERMISSIONS, "main.ts"];
+      const command = [DENO, "run", ...flags, ...PERMISSIONS, "main.ts"];
       await this.assertDownloads([...command, `${server.url}file`]);
     },
     async [Symbol.asyncDispose]() {
@@ -115,7 +115,7 @@ await assert.rejects(download(url), /needs Deno/);
 assert.throws(() => serveFaults({ body: "" }), /needs Deno/);
 `;
 
-async function assertInstallsWithNpm(user, what) {
+async function assertInstallsWithNpm(user, what, ...denoFlags) {
   await user.write("package.json", `{ "type": "module" }`);
   const flags = ["--no-audit", "--no-fund", "--prefer-offline"];
   await user.run(["npm", "install", ...flags, what]);
@@ -128,7 +128,7 @@ async function assertInstallsWithNpm(user, what) {
   }
   await user.write("node.js", ON_NODE);
   await user.assertDownloads(["node", "--expose-gc", "node.js", user.url]);
-  await user.assertImports("@sluice/io/http");
+  await user.assertImports("@sluice/io/http", ...denoFlags);
 }
 
 Deno.test(
@@ -145,7 +145,7 @@ Deno.test(
       );
     }
     assertEquals(files.filter(({ path }) => /_test|testdata/.test(path)), []);
-    await assertInstallsWithNpm(user, `${user.clone}/${filename}`);
+    await assertInstallsWithNpm(user, `${user.clone}/${filename}`, "--check");
   },
 );
 

@@ -1,28 +1,49 @@
 /**
- * Runs the tests and the examples in the docs. Arguments go to `deno test`;
- * give a flag its value with `=`, as in `--filter=resume`.
+ * Runs the tests and the examples in the docs: all, or those under the paths
+ * given. Flags go to `deno test`, with `=` before a value: `--filter=resume`.
  */
 
+import { relative, resolve, sep } from "node:path";
 import { writeImportMap } from "./import_map.ts";
 import { deno, projectFiles, ROOT } from "./project.ts";
+import { writeSuites } from "./suites.ts";
+
+/** More than a small machine has cores, since many tests wait for a socket. */
+const JOBS = Math.max(navigator.hardwareConcurrency, 3);
 
 function occurrences(text: string, pattern: RegExp): number {
   return text.match(pattern)?.length ?? 0;
 }
 
-async function main(args: string[]): Promise<boolean> {
+function filesUnder(given: string): string[] {
+  const path = relative(ROOT, resolve(given)).replaceAll(sep, "/");
+  const files = projectFiles()
+    .filter((file) => !path || `${file}/`.startsWith(`${path}/`));
+  if (files.length === 0) {
+    throw new Error(`Cannot test ${given}: it is not here`);
+  }
+  return files;
+}
+
+async function main(args: string[], folder: string): Promise<boolean> {
+  const rest = args.includes("--") ? args.splice(args.indexOf("--")) : [];
+  const flags = args.filter((arg) => arg.startsWith("-"));
+  const paths = args.filter((arg) => !arg.startsWith("-"));
+  const files = [
+    ...new Set((paths.length ? paths : [ROOT]).flatMap(filesUnder)),
+  ];
+
   using map = await writeImportMap();
-  const skipped = projectFiles().filter((path) =>
+  const skipped = files.filter((path) =>
     path.endsWith("_test.ts") &&
     map.missing.some((name) =>
       Deno.readTextFileSync(ROOT + path).includes(`from "${name}`)
     )
   );
-  const report = await Deno.makeTempFile({ suffix: ".xml" });
+  const report = `${folder}/report.xml`;
   const success = await deno([
     "test",
     "--allow-all",
-    "--doc",
     "--no-check",
     "--parallel",
     "--sanitize-ops",
@@ -30,11 +51,13 @@ async function main(args: string[]): Promise<boolean> {
     "--v8-flags=--expose-gc",
     `--import-map=${map.path}`,
     `--junit-path=${report}`,
-    `--ignore=${["bench", "dist", "coverage", ...skipped].join(",")}`,
-    ...args,
-  ], { SLUICE_IMPORT_MAP: map.path });
-  const xml = await Deno.readTextFile(report);
-  await Deno.remove(report);
+    ...flags,
+    ...writeSuites(files.filter((path) => !skipped.includes(path)), folder)
+      // The slowest, which install and download, start first that way.
+      .reverse(),
+    ...rest,
+  ], { SLUICE_IMPORT_MAP: map.path, DENO_JOBS: String(JOBS) });
+  const xml = await Deno.readTextFile(report).catch(() => "");
 
   for (const path of skipped) {
     console.log(`Skipped ${path}: it needs ${map.missing.join(", ")}`);
@@ -47,4 +70,9 @@ async function main(args: string[]): Promise<boolean> {
   return success;
 }
 
-Deno.exit(await main(Deno.args) ? 0 : 1);
+const folder = await Deno.makeTempDir({ prefix: "sluice-tests-" });
+try {
+  Deno.exitCode = await main([...Deno.args], folder) ? 0 : 1;
+} finally {
+  await Deno.remove(folder, { recursive: true });
+}
