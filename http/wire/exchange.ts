@@ -156,6 +156,7 @@ export class Exchange implements Holder {
     const { status } = response;
     return new Incoming(this.#hop, response, {
       watchdog: this.#watchdog,
+      isNative: this.#pool !== undefined,
       isPlainHttp1: this.#owner.transport.isPlainHttp1,
       wait: (reading) => {
         this.#limits.idleTimeout ??= idleTimeoutOf(response);

@@ -1,5 +1,6 @@
 import type { Bytes } from "../../io/core/bytes.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { noop } from "../../io/core/scheduling.ts";
 import { supplyOf } from "../../io/core/sources.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
 import type { Watchdog } from "../../io/core/watchdog.ts";
@@ -15,6 +16,8 @@ import { PATIENCE, SMALL_BODY, SmallBody } from "./small_body.ts";
 /** What a response needs from its exchange. */
 export interface Line {
   watchdog: Watchdog;
+  /** Whether the response comes straight from Deno's own `fetch`. */
+  isNative: boolean;
   /** Whether a connection without TLS is known to speak HTTP/1. */
   isPlainHttp1: boolean;
   /** Waits for the body, under the limits of the attempt. */
@@ -30,6 +33,16 @@ function decodes(encoding: string, { headers }: Hop): boolean {
   if (!globalThis.Deno) return /^((x-)?gzip|deflate|br)$/.test(encoding);
   return /^(gzip|br)$/.test(encoding) && !headers?.has("range") &&
     headers?.get("accept-encoding") !== "identity";
+}
+
+/** Deno's own body needs none of the costly distrust that others get. */
+function nativeSupply(body: ReadableStream<Uint8Array>): Supply {
+  const reader = body.getReader({ mode: "byob" });
+  return {
+    fill: (buffer) =>
+      reader.read(buffer).then(({ done, value }) => done ? null : value),
+    close: (reason) => reader.cancel(reason).catch(noop),
+  };
 }
 
 /** A response on the wire. It must be read to its end, discarded or failed. */
@@ -56,7 +69,7 @@ export class Incoming {
     this.decoded = encoding !== undefined && decodes(encoding, hop);
     this.length = this.decoded ? undefined : contentLength(response.headers);
     const { body } = response;
-    this.#supply = body && supplyOf(body);
+    this.#supply = body && (line.isNative ? nativeSupply : supplyOf)(body);
     if (!body) this.#finish();
   }
 
@@ -113,7 +126,11 @@ export class Incoming {
    */
   async readAtOnce(): Promise<Bytes | { error: unknown } | undefined> {
     if (!this.#supply!.fill) return undefined;
-    const body = new SmallBody(this.#supply!, this.length!);
+    const body = new SmallBody(
+      this.#supply!,
+      this.length!,
+      this.#line.isNative,
+    );
     let failure;
     try {
       const whole = await this.#line.watchdog.waitAtMost(body.whole, PATIENCE);

@@ -19,10 +19,10 @@ export class SmallBody {
   #pending: PromiseLike<Chunk> | undefined;
   #handedOver = false;
 
-  /** `supply` must have `fill`. */
-  constructor(supply: Supply, length: number) {
+  /** `supply` must have `fill`. If `isExact`, it cannot exceed `length`. */
+  constructor(supply: Supply, length: number, isExact: boolean) {
     this.#supply = supply;
-    this.whole = this.#read(length);
+    this.whole = this.#read(length, isExact);
   }
 
   /** Stops reading, and returns the body as if none of it had been read. */
@@ -40,12 +40,14 @@ export class SmallBody {
     };
   }
 
-  async #read(length: number): Promise<Bytes | undefined> {
+  async #read(length: number, isExact: boolean): Promise<Bytes | undefined> {
     const chunks = this.#chunks;
     while (this.received <= length) {
-      // The last read asks for one byte more than is announced, to see the end.
-      const buffer = new Uint8Array(length - this.received || 1);
-      const chunk = await (this.#pending = this.#supply.fill!(buffer));
+      // The end costs a read of its own, unless it is certain.
+      const rest = length - this.received;
+      const chunk = rest === 0 && isExact
+        ? void this.#supply.close()
+        : await (this.#pending = this.#supply.fill!(new Uint8Array(rest || 1)));
       if (this.#handedOver) break;
       if (!chunk) {
         if (this.received < length) break;
