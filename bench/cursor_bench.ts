@@ -39,6 +39,37 @@ async function cursorSum(chunks: Iterable<Uint8Array>): Promise<number> {
   return sum;
 }
 
+function peekedSum(cursor: ByteCursor, count: number): number {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum = (sum + cursor.peekSync(i)) | 0;
+  cursor.advanceSync(count);
+  return sum;
+}
+
+async function peekingSum(chunks: Iterable<Uint8Array>): Promise<number> {
+  await using cursor = new ByteCursor(chunks);
+  let sum = 0;
+  for (let count; (count = await cursor.fill()) > 0;) {
+    sum = (sum + peekedSum(cursor, count)) | 0;
+  }
+  return sum;
+}
+
+function bareByteSpaces(bytes: Uint8Array): number {
+  let spaces = 0;
+  for (let i = 0; i < bytes.length; i++) if (bytes[i] === 0x20) spaces++;
+  return spaces;
+}
+
+async function byteSpaces(chunks: Iterable<Uint8Array>): Promise<number> {
+  await using cursor = new ByteCursor(chunks);
+  let spaces = 0;
+  for (let count; (count = await cursor.fill()) > 0;) {
+    for (; count > 0; count--) if (cursor.nextSync() === 0x20) spaces++;
+  }
+  return spaces;
+}
+
 async function blockSum(chunks: Iterable<Uint8Array>): Promise<number> {
   await using cursor = new ByteCursor(chunks);
   const block = new Uint8Array(64 * KiB);
@@ -106,7 +137,15 @@ async function lengthOf(pieces: AsyncIterable<string>): Promise<number> {
 
 async function speed(): Promise<void> {
   const log = repeated(LOG, 16 * MiB);
-  await race("Bytes, synchronous loop", {
+  await race("Bytes, synchronous loop, counting spaces", {
+    "ByteCursor.nextSync": () => byteSpaces(inChunks(log)),
+    "for over a Uint8Array": () => bareByteSpaces(log),
+  }, { amount: log.length / 1e6, target: 0.5 });
+  await race("Bytes, synchronous loop, summing by look-ahead", {
+    "ByteCursor.peekSync, then advanceSync": () => peekingSum(inChunks(log)),
+    "for over a Uint8Array": () => bareSum(log),
+  }, { amount: log.length / 1e6, target: 0.5 });
+  await race("Bytes, synchronous loop, summing", {
     "ByteCursor.nextSync": () => cursorSum(inChunks(log)),
     "for over a Uint8Array": () => bareSum(log),
   }, { amount: log.length / 1e6, target: 0.5 });

@@ -225,3 +225,24 @@ Deno.test("for await and readable close the source on every exit", async () => {
     true,
   ]);
 });
+
+Deno.test("readable serves BYOB reads of any shape, from any source", async () => {
+  const data = noise(5000);
+  for (
+    const open of [() => [data], () => new Blob([data]), () => toReader(data)]
+  ) {
+    for (const [offset, min] of [[0, 1], [7, 1], [0, 999]]) {
+      const reader = toReader(open()).readable.getReader({ mode: "byob" });
+      const parts = [];
+      for (let buffer = new ArrayBuffer(1200), done = false; !done;) {
+        const result = await reader.read(new Uint8Array(buffer, offset), {
+          min,
+        });
+        parts.push(result.value.slice());
+        ({ done, value: { buffer } } = result);
+        assertEquals(buffer.byteLength, 1200);
+      }
+      assertBytes(await new Blob(parts).bytes(), data);
+    }
+  }
+});

@@ -5,7 +5,7 @@ import loadWabt from "wabt";
 
 /** The source. */
 export const WAT: URL = new URL(
-  "../boundary/engine/search.wat",
+  "../io/engine/search.wat",
   import.meta.url,
 );
 

@@ -3,7 +3,7 @@ import type { Chunk } from "../../io/core/supply.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../core/arguments.ts";
 import { feed } from "../core/feed.ts";
-import { engineFor } from "../engine/engine.ts";
+import { engineFor } from "../../io/engine/engine.ts";
 import { byteSetOf } from "../engine/patterns.ts";
 import { Scanner } from "../engine/scanner.ts";
 

@@ -1,5 +1,5 @@
 import { needleOf } from "../core/arguments.ts";
-import { WINDOW } from "../engine/engine.ts";
+import { WINDOW } from "../../io/engine/engine.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { Needle } from "../types.ts";
 

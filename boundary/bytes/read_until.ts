@@ -9,7 +9,7 @@ import type { Reader, SignalOptions } from "../../io/types.ts";
 import { tooLong } from "../core/arguments.ts";
 import { Borrower, type Lender } from "../core/borrower.ts";
 import { Gatherer } from "../core/gatherer.ts";
-import { WINDOW } from "../engine/engine.ts";
+import { WINDOW } from "../../io/engine/engine.ts";
 import type { Needle } from "../types.ts";
 import { Delimiters } from "./delimiters.ts";
 

@@ -1,5 +1,5 @@
 import type { Chunk } from "../../io/core/supply.ts";
-import { WINDOW } from "../engine/engine.ts";
+import { WINDOW } from "../../io/engine/engine.ts";
 import type { Scanner } from "../engine/scanner.ts";
 
 /** An output chunk ends once it is this long, however much the text grows. */

@@ -11,7 +11,7 @@ import {
 } from "../core/arguments.ts";
 import { Batches } from "../core/batches.ts";
 import { feed } from "../core/feed.ts";
-import { WINDOW } from "../engine/engine.ts";
+import { WINDOW } from "../../io/engine/engine.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { BatchedIterable, MaxLengthOptions, Needle } from "../types.ts";
 

@@ -1,6 +1,6 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import type { Chunk } from "../../io/core/supply.ts";
-import { WINDOW } from "../engine/engine.ts";
+import { WINDOW } from "../../io/engine/engine.ts";
 
 /**
  * Lends `use` one chunk after another, then `null`, until it returns `true` for

@@ -2,9 +2,9 @@ import { assert, assertEquals, assertStrictEquals } from "@std/assert";
 import { seeded } from "../../testing/random.ts";
 import { count } from "../bytes/count.ts";
 import { ENGINES, testEngines, utf8 } from "../_test_util.ts";
-import { engineFor, TINY, useEngine, WINDOW } from "./engine.ts";
+import { engineFor, TINY, useEngine, WINDOW } from "../../io/engine/engine.ts";
 import { byteSetOf, probeOf } from "./patterns.ts";
-import { plainEngine } from "./plain_engine.ts";
+import { plainEngine } from "../../io/engine/plain_engine.ts";
 
 const random = seeded(2);
 const LENGTHS = [...Array(200).keys(), 4031, 4032, 4033, WINDOW - 1]

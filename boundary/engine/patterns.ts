@@ -1,6 +1,6 @@
 /** Turns needles into the forms that the engines look for. */
 
-import type { Probe } from "./engine.ts";
+import type { Probe } from "../../io/engine/engine.ts";
 
 /** How many leading bytes of each needle a sieve tests, at most. */
 export const SIEVE_DEPTH = 3;

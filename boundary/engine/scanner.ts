@@ -1,6 +1,11 @@
 import type { Chunk } from "../../io/core/supply.ts";
 import { Automaton } from "./automaton.ts";
-import { type Engine, engineFor, type Probe, TINY } from "./engine.ts";
+import {
+  type Engine,
+  engineFor,
+  type Probe,
+  TINY,
+} from "../../io/engine/engine.ts";
 import { probeOf, SIEVE_DEPTH, sieveOf } from "./patterns.ts";
 
 const NOTHING = new Uint8Array(0);

@@ -10,7 +10,7 @@ import {
   textOf,
   utf8,
 } from "../_test_util.ts";
-import { WINDOW } from "./engine.ts";
+import { WINDOW } from "../../io/engine/engine.ts";
 import { Scanner } from "./scanner.ts";
 
 function scanAll(chunks: Iterable<Uint8Array>, needles: string[]) {

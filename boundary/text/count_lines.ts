@@ -6,7 +6,7 @@ import { consume } from "../../io/core/open.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { checkChoice } from "../core/arguments.ts";
 import { feed } from "../core/feed.ts";
-import { engineFor, WINDOW } from "../engine/engine.ts";
+import { engineFor, WINDOW } from "../../io/engine/engine.ts";
 import type { LineEndOptions } from "../types.ts";
 
 const LF = 0x0a;

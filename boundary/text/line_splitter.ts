@@ -1,5 +1,5 @@
 import { type Cap, tooLong } from "../core/arguments.ts";
-import { engineFor } from "../engine/engine.ts";
+import { engineFor } from "../../io/engine/engine.ts";
 import { OpenLine } from "./open_line.ts";
 
 /** How text is cut into lines. */

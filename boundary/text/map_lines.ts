@@ -10,7 +10,7 @@ import { breathe, isPromise } from "../../io/core/scheduling.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import { checkLimits } from "../../io/core/watchdog.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
-import { WINDOW } from "../engine/engine.ts";
+import { WINDOW } from "../../io/engine/engine.ts";
 import type { LineEndOptions, MaxLengthOptions } from "../types.ts";
 import { splitterOf, splitText } from "./line_decoder.ts";
 import type { LineNote, LineSplitter } from "./line_splitter.ts";

@@ -29,10 +29,12 @@ export class ByteStore extends Lookahead<Uint8Array<ArrayBuffer>> {
 
   /** The item `ahead` places after `index`, for a synchronous call. */
   peekSync(ahead: number): number {
-    // Only a whole number from 0 up can be an index.
-    return typeof ahead === "number" && this.ready[ahead] !== undefined
-      ? this.ready[this.index + ahead] ?? this.refuse(ahead + 1)
-      : this.refuse(checkCount("ahead", ahead) + 1);
+    // One look-up judges all: a second way out would halve the speed of a loop.
+    // The sign of a negative `ahead` makes the index -1.
+    const at = (ahead | 0) === ahead
+      ? (this.index + ahead) | (ahead >> 31)
+      : -1;
+    return this.ready[at] ?? this.refuse(checkCount("ahead", ahead) + 1);
   }
 
   /** Consumes an item, for a synchronous call. */

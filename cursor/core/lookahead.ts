@@ -154,7 +154,7 @@ export class Lookahead<T extends Items> {
   #placeAt(index: number): Place {
     const known = this.#known.offset - this.#base.offset;
     return known >= 0 && known <= index
-      ? placeAfter(this.#known, this.items, known, index, this.findBreak)
-      : placeAfter(this.#base, this.items, 0, index, this.findBreak);
+      ? placeAfter(this.#known, this.items.subarray(known, index))
+      : placeAfter(this.#base, this.items.subarray(0, index));
   }
 }

@@ -1,5 +1,7 @@
 /** Counting lines in bytes or code points. */
 
+import { engineFor, WINDOW } from "../../io/engine/engine.ts";
+
 export const LF = 0x0a;
 export const CR = 0x0d;
 
@@ -63,27 +65,36 @@ function findInBytes(view: DataView, from: number, to: number): number {
   return to;
 }
 
-/** The place after the items `from` to `to`, of which the first is at `place`. */
-export function placeAfter(
-  place: Place,
-  items: Items,
-  from: number,
-  to: number,
-  findBreak: FindBreak = breakFinder(items),
-): Place {
-  if (from === to) return place;
-  let line = place.line;
-  let last = -1;
-  for (let i = findBreak(from, to); i < to; i = findBreak(i + 1, to)) {
-    const afterCr = i > from ? items[i - 1] === CR : place.afterCr;
-    if (items[i] === CR || !afterCr) line++;
-    last = i;
+/** Counts the LFs, and the CRs that no LF follows. */
+function countLineEnds(items: Items): number {
+  let count = 0;
+  if (items instanceof Uint32Array) {
+    const { length } = items;
+    for (let i = 0; (i = findInPoints(items, i, length)) < length; i++) {
+      if (items[i] === LF || items[i + 1] !== LF) count++;
+    }
+    return count;
   }
+  for (let at = 0; at < items.length; at += WINDOW) {
+    const window = items.subarray(at, at + WINDOW);
+    count += engineFor(window.length).countLineEnds(window, true);
+    if (at > 0 && items[at - 1] === CR && items[at] === LF) count--;
+  }
+  return count;
+}
+
+/** The place after `items`, of which the first is at `place`. */
+export function placeAfter(place: Place, items: Items): Place {
+  if (items.length === 0) return place;
+  const ends = countLineEnds(items);
+  const last = ends > 0
+    ? items.findLastIndex((item) => item === LF || item === CR)
+    : -1;
   return {
-    offset: place.offset + to - from,
-    line,
-    lineStart: last < 0 ? place.lineStart : place.offset + last + 1 - from,
-    afterCr: items[to - 1] === CR,
+    offset: place.offset + items.length,
+    line: place.line + ends - (place.afterCr && items[0] === LF ? 1 : 0),
+    lineStart: last < 0 ? place.lineStart : place.offset + last + 1,
+    afterCr: items.at(-1) === CR,
   };
 }
 
@@ -93,7 +104,7 @@ export function placeAfter(
  */
 export function placeBefore(place: Place, items: Items): Place {
   const offset = place.offset - items.length;
-  const breaks = placeAfter(START, items, 0, items.length).line - 1;
+  const breaks = countLineEnds(items);
   return {
     offset,
     line: place.line - breaks,

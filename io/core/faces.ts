@@ -10,10 +10,17 @@ export function byteStreamOf(reader: ChunkReader): ReadableStream<Bytes> {
   return new ReadableStream({
     type: "bytes",
     async pull(controller) {
-      const wanted = controller.byobRequest?.view?.byteLength;
+      const view = controller.byobRequest?.view;
+      const wanted = view?.byteLength;
+      // The source can have a whole buffer to fill, and give its memory back.
+      const lent = wanted && wanted === view.buffer.byteLength ? wanted : 0;
       let chunk;
       try {
-        chunk = await (wanted ? reader.borrow(wanted) : reader.take());
+        chunk = await (lent
+          ? reader.fill(new Uint8Array(view!.buffer))
+          : wanted
+          ? reader.borrow(wanted)
+          : reader.take());
       } catch (error) {
         await reader.abort(error);
         throw error;
@@ -21,8 +28,10 @@ export function byteStreamOf(reader: ChunkReader): ReadableStream<Bytes> {
       if (chunk === null) {
         await reader.close();
         controller.close();
-        controller.byobRequest?.respond(0);
-      } else if (wanted) {
+        if (lent) respondInPlace(controller, new Uint8Array(), lent);
+        else controller.byobRequest?.respond(0);
+      } else if (lent) respondInPlace(controller, chunk, lent);
+      else if (wanted) {
         const request = controller.byobRequest!;
         const { buffer, byteOffset } = request.view!;
         new Uint8Array(buffer, byteOffset).set(chunk);
@@ -31,6 +40,20 @@ export function byteStreamOf(reader: ChunkReader): ReadableStream<Bytes> {
     },
     cancel: (reason) => reader.abort(reason),
   });
+}
+
+/** Answers a BYOB read whose buffer, of `size` bytes, may have been moved. */
+function respondInPlace(
+  { byobRequest }: ReadableByteStreamController,
+  chunk: Uint8Array,
+  size: number,
+): void {
+  if (chunk.byteOffset > 0 || chunk.buffer.byteLength !== size) {
+    const whole = new Uint8Array(size);
+    whole.set(chunk);
+    chunk = whole.subarray(0, chunk.length);
+  }
+  byobRequest?.respondWithNewView(chunk as Bytes);
 }
 
 /**
