@@ -1,6 +1,6 @@
 /** Writes text from users and servers to a terminal as nothing but text. */
 
-import { printable } from "../io/core/printable.ts";
+import { printable } from "../io/checks/printable.ts";
 
 const encoder = new TextEncoder();
 

@@ -1,5 +1,5 @@
 import { DEFAULT_MAX_LENGTH, KiB } from "../io/core/bytes.ts";
-import { checkBytes, checkCap, checkFunction } from "../io/core/check.ts";
+import { checkBytes, checkCap, checkFunction } from "../io/checks/check.ts";
 import type { ChunkReader } from "../io/core/chunk_reader.ts";
 import { openReader } from "../io/core/open.ts";
 import { suppliers } from "../io/core/supply.ts";

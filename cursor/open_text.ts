@@ -1,4 +1,4 @@
-import { checkCap } from "../io/core/check.ts";
+import { checkCap } from "../io/checks/check.ts";
 import { openReader } from "../io/core/open.ts";
 import type { Source } from "../io/types.ts";
 import { offsetOf, origins } from "./core/origins.ts";

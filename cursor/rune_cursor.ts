@@ -1,5 +1,5 @@
 import { DEFAULT_MAX_LENGTH, KiB } from "../io/core/bytes.ts";
-import { checkCap, checkFunction } from "../io/core/check.ts";
+import { checkCap, checkFunction } from "../io/checks/check.ts";
 import { openReader } from "../io/core/open.ts";
 import type { Source } from "../io/types.ts";
 import { Feed, MORE } from "./core/feed.ts";

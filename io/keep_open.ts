@@ -1,4 +1,4 @@
-import { hasMethod } from "./core/check.ts";
+import { hasMethod } from "./checks/check.ts";
 import { ChunkReader } from "./core/chunk_reader.ts";
 import { ChunkWriter } from "./core/chunk_writer.ts";
 import { drainers } from "./core/drain.ts";

@@ -1,8 +1,8 @@
 import { copyOf } from "./core/bytes.ts";
-import { checkBytes, checkFunction, describe } from "./core/check.ts";
+import { checkBytes, checkFunction, describe } from "./checks/check.ts";
 import { ChunkReader } from "./core/chunk_reader.ts";
 import { openReader } from "./core/open.ts";
-import { attempt, linger, noop } from "./core/scheduling.ts";
+import { attempt, linger, noop } from "./time/scheduling.ts";
 import type { ByteReader } from "./types.ts";
 
 /**

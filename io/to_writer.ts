@@ -1,6 +1,6 @@
 import { ChunkWriter } from "./core/chunk_writer.ts";
 import { openWriter } from "./core/open.ts";
-import { noop } from "./core/scheduling.ts";
+import { noop } from "./time/scheduling.ts";
 import type { ByteWriter, Sink } from "./types.ts";
 
 /**

@@ -1,5 +1,5 @@
-import { checkFunction } from "../io/core/check.ts";
-import { Watchdog } from "../io/core/watchdog.ts";
+import { checkFunction } from "../io/checks/check.ts";
+import { Watchdog } from "../io/time/watchdog.ts";
 import type { ConnectionRecord, RequestRecord } from "./records.ts";
 import type { FaultServerOptions, UntilOptions } from "./types.ts";
 

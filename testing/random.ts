@@ -1,4 +1,4 @@
-import { checkCount } from "../io/core/check.ts";
+import { checkCount } from "../io/checks/check.ts";
 
 /** Gives whole numbers from 0 up to, but not including, `bound`. */
 export type Random = (bound: number) => number;

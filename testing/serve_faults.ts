@@ -4,8 +4,8 @@ import {
   checkCount,
   checkFunction,
   describe,
-} from "../io/core/check.ts";
-import { requireDeno } from "../io/core/require_deno.ts";
+} from "../io/checks/check.ts";
+import { requireDeno } from "../io/checks/require_deno.ts";
 import { checkFault, isHttpEffect, type Mode } from "./faults/check_fault.ts";
 import { Script } from "./faults/script.ts";
 import { Journal } from "./journal.ts";

@@ -1,5 +1,5 @@
 import { type Bytes, copyOf } from "../io/core/bytes.ts";
-import { describe } from "../io/core/check.ts";
+import { describe } from "../io/checks/check.ts";
 
 /** A private copy of content given as bytes or as text. */
 export function toBytes(name: string, content: Uint8Array | string): Bytes {

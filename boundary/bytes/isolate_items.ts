@@ -1,6 +1,6 @@
-import { checkFunction, describe, hasMethod } from "../../io/core/check.ts";
-import { attempt, breathe, linger, noop } from "../../io/core/scheduling.ts";
-import { checkLimits, Watchdog } from "../../io/core/watchdog.ts";
+import { checkFunction, describe, hasMethod } from "../../io/checks/check.ts";
+import { attempt, breathe, linger, noop } from "../../io/time/scheduling.ts";
+import { checkLimits, Watchdog } from "../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { Batches } from "../core/batches.ts";
 

@@ -1,10 +1,10 @@
 import { DEFAULT_MAX_LENGTH } from "../../io/core/bytes.ts";
-import { checkBytes, checkCap, describe } from "../../io/core/check.ts";
+import { checkBytes, checkCap, describe } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { consume, openReader } from "../../io/core/open.ts";
 import { isBareReader } from "../../io/core/sources.ts";
 import { suppliers } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import type { Reader, SignalOptions } from "../../io/types.ts";
 import { tooLong } from "../core/arguments.ts";
 import { Borrower, type Lender } from "../core/borrower.ts";

@@ -1,6 +1,6 @@
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { breathe } from "../../io/core/scheduling.ts";
+import { breathe } from "../../io/time/scheduling.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../core/arguments.ts";

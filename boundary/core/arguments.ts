@@ -2,7 +2,7 @@
 
 import { quoteLabel } from "../../cursor/encoding/labels.ts";
 import { type Bytes, copyOf, DEFAULT_MAX_LENGTH } from "../../io/core/bytes.ts";
-import { checkCap, describe } from "../../io/core/check.ts";
+import { checkCap, describe } from "../../io/checks/check.ts";
 import { LimitError } from "../../io/errors.ts";
 import type { MaxLengthOptions } from "../types.ts";
 

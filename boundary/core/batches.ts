@@ -1,4 +1,4 @@
-import { breathe, noop } from "../../io/core/scheduling.ts";
+import { breathe, noop } from "../../io/time/scheduling.ts";
 import type { BatchedIterable } from "../types.ts";
 
 /** What makes the items of a {@linkcode Batches}. */

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import * as fc from "fast-check";
 import { DecodeError, LimitError } from "../../io/errors.ts";
-import { deferred } from "../../io/core/scheduling.ts";
+import { deferred } from "../../io/time/scheduling.ts";
 import { toReader } from "../../io/to_reader.ts";
 import { toWriter } from "../../io/to_writer.ts";
 import { awkwardWriter } from "../../testing/awkward/awkward_writer.ts";

@@ -1,6 +1,6 @@
 import { count } from "../../boundary/bytes/count.ts";
 import { countLines } from "../../boundary/text/count_lines.ts";
-import { printable } from "../../io/core/printable.ts";
+import { printable } from "../../io/checks/printable.ts";
 import type { Source } from "../../io/types.ts";
 import { type Command, parseFlags, UsageError } from "../command.ts";
 import { forEachInput, INPUT_HELP, nameOf } from "./input.ts";

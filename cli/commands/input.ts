@@ -2,8 +2,8 @@
 
 import { redact, safeUrl, statusError } from "../../http/core/failures.ts";
 import { closeResource } from "../../io/core/closing.ts";
-import { attempt, noop } from "../../io/core/scheduling.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { attempt, noop } from "../../io/time/scheduling.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import { DecodeError, LimitError } from "../../io/errors.ts";
 import type { Source } from "../../io/types.ts";
 import { UsageError } from "../command.ts";

@@ -15,24 +15,10 @@ export const DECODE_FLAGS = {
   invalid: { type: "string" },
 } as const;
 
-/** Names from Windows and `iconv` that the web's list of labels lacks. */
-const ALIASES = new Map([
-  ["cp874", "windows-874"],
-  ["cp932", "shift_jis"],
-  ["cp936", "gbk"],
-  ["cp949", "euc-kr"],
-  ["cp950", "big5"],
-  ["latin-1", "latin1"],
-  ["utf16", "utf-16"],
-  ["utf16be", "utf-16be"],
-  ["utf16le", "utf-16le"],
-]);
-
 /** The options that `--encoding` and `--invalid` ask for. */
 export function decodeOptionsOf(
-  { encoding: typed, invalid = "error" }: FlagValues<typeof DECODE_FLAGS>,
+  { encoding, invalid = "error" }: FlagValues<typeof DECODE_FLAGS>,
 ): DecodeOptions {
-  const encoding = typed && (ALIASES.get(typed.toLowerCase()) ?? typed);
   if (encoding !== undefined && !encodingOf(encoding)) {
     throw new UsageError(
       "--encoding needs a name such as utf-8, utf-16le, windows-1252 or " +

@@ -1,4 +1,4 @@
-import { deferred, onAbort } from "../../io/core/scheduling.ts";
+import { deferred, onAbort } from "../../io/time/scheduling.ts";
 import {
   type FaultServer,
   type FaultServerOptions,

@@ -1,6 +1,6 @@
 import type { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import type { Report } from "../../io/core/drain.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import { LimitError } from "../../io/errors.ts";
 import { ByteQueue } from "./byte_queue.ts";
 

@@ -1,5 +1,5 @@
 import { type Bytes, concat, copyOf, KiB, MiB } from "../../io/core/bytes.ts";
-import { deferred } from "../../io/core/scheduling.ts";
+import { deferred } from "../../io/time/scheduling.ts";
 
 /** The default of `capacity`: the largest chunk that `copy` moves. */
 export const DEFAULT_CAPACITY = MiB;

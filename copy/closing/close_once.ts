@@ -1,8 +1,8 @@
-import { describe, hasMethod } from "../../io/core/check.ts";
+import { describe, hasMethod } from "../../io/checks/check.ts";
 import { closeResource, isStandardOutput } from "../../io/core/closing.ts";
 import { openReader } from "../../io/core/open.ts";
-import { attempt, linger, noop } from "../../io/core/scheduling.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+import { attempt, linger, noop } from "../../io/time/scheduling.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { withDeadline } from "../timeouts/with_deadline.ts";
 

@@ -1,5 +1,5 @@
-import { attempt, deferred, linger, noop } from "../../io/core/scheduling.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { attempt, deferred, linger, noop } from "../../io/time/scheduling.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 
 /** An attempt to close something, as a hook sees it. */
 export interface CloseAttempt {

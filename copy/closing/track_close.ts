@@ -1,6 +1,6 @@
-import { checkFunction } from "../../io/core/check.ts";
-import { noop } from "../../io/core/scheduling.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+import { checkFunction } from "../../io/checks/check.ts";
+import { noop } from "../../io/time/scheduling.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import type {
   ByteReader,
   ByteWriter,

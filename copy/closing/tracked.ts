@@ -1,11 +1,11 @@
 /** Puts a `CloseTracker` in front of each kind of thing that can be closed. */
 
-import { hasMethod } from "../../io/core/check.ts";
+import { hasMethod } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import { type Drain, drainers } from "../../io/core/drain.ts";
 import { writableStreamOf } from "../../io/core/faces.ts";
 import { derive, openReader } from "../../io/core/open.ts";
-import { attempt, noop } from "../../io/core/scheduling.ts";
+import { attempt, noop } from "../../io/time/scheduling.ts";
 import { drainOf } from "../../io/core/sinks.ts";
 import { supplyOf } from "../../io/core/sources.ts";
 import { suppliers } from "../../io/core/supply.ts";

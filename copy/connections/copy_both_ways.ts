@@ -1,7 +1,7 @@
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import { openReader, openWriter } from "../../io/core/open.ts";
 import { drainOf } from "../../io/core/sinks.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import { keepOpen } from "../../io/keep_open.ts";
 import type { ReadTimeouts, WriteTimeouts } from "../../io/types.ts";
 import { copy } from "../transfer/copy.ts";

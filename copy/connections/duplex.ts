@@ -1,18 +1,20 @@
 import type { Bytes } from "../../io/core/bytes.ts";
-import { describe, hasMethod } from "../../io/core/check.ts";
+import { describe, hasMethod } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import { type Drain, drainers } from "../../io/core/drain.ts";
 import { writableStreamOf } from "../../io/core/faces.ts";
-import { attempt, linger, noop } from "../../io/core/scheduling.ts";
+import {
+  attempt,
+  CLOSE_PATIENCE,
+  linger,
+  noop,
+} from "../../io/time/scheduling.ts";
 import { drainOf } from "../../io/core/sinks.ts";
 import { supplyOf } from "../../io/core/sources.ts";
 import { suppliers, type Supply } from "../../io/core/supply.ts";
-import { checkLimits, type Limits, Watchdog } from "../../io/core/watchdog.ts";
+import { checkLimits, type Limits, Watchdog } from "../../io/time/watchdog.ts";
 import type { ByteConnection, Connection } from "./types.ts";
-
-/** How long `close()` waits for writes, then for the connection, in ms. */
-const CLOSE_PATIENCE = 1000;
 
 /** What a decorator adds to a connection. */
 export interface Decoration {

@@ -1,11 +1,11 @@
 import { DEFAULT_MAX_LENGTH } from "../../io/core/bytes.ts";
-import { checkCount, checkFunction } from "../../io/core/check.ts";
+import { checkCount, checkFunction } from "../../io/checks/check.ts";
 import type { Drain } from "../../io/core/drain.ts";
 import { openWriter } from "../../io/core/open.ts";
-import { attempt, noop } from "../../io/core/scheduling.ts";
+import { attempt, noop } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/core/sinks.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import type { SignalOptions, Sink } from "../../io/types.ts";
 import { Backlog } from "../buffers/backlog.ts";
 import { checkConnection, Duplex } from "./duplex.ts";

@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import { withDeadline } from "../timeouts/with_deadline.ts";
 import { claimName } from "./core/numbering.ts";
 import { unlessMissing } from "./core/paths.ts";

@@ -1,4 +1,4 @@
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { fileJob } from "./core/job.ts";
 import { checkMode } from "./core/kinds.ts";

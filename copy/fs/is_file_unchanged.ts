@@ -1,4 +1,4 @@
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { isSameState, statIfThere } from "./core/identity.ts";
 import { fileJob } from "./core/job.ts";

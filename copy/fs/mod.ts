@@ -16,7 +16,7 @@
  */
 
 export * from "./copying/append_file_to.ts";
-export type { FileCopyOptions } from "./copying/copier.ts";
+export type { CopyPathOptions } from "./copying/copier.ts";
 export * from "./copying/copy_file.ts";
 export * from "./copying/copy_folder.ts";
 export * from "./create_unique.ts";

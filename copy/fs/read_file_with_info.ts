@@ -1,6 +1,6 @@
 import { constants } from "node:fs";
 import { type Bytes, MiB } from "../../io/core/bytes.ts";
-import { checkCap } from "../../io/core/check.ts";
+import { checkCap } from "../../io/checks/check.ts";
 import { ChangedError, LimitError } from "../../io/errors.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { readAll } from "../transfer/read_all.ts";
@@ -11,7 +11,7 @@ import { statFile } from "./core/kinds.ts";
 import { checkPath } from "./core/paths.ts";
 
 /** Options for {@linkcode readFileWithInfo}. */
-export interface ReadFileOptions extends SignalOptions {
+export interface ReadFileWithInfoOptions extends SignalOptions {
   /**
    * The most bytes to accept. More is a `LimitError`.
    *
@@ -57,7 +57,7 @@ const ATTEMPTS = 3;
  */
 export function readFileWithInfo(
   path: string | URL,
-  options: ReadFileOptions = {},
+  options: ReadFileWithInfoOptions = {},
 ): Promise<FileWithInfo> {
   return fileJob("readFileWithInfo", options, async ({ signal }) => {
     const given = checkPath("The path", path);

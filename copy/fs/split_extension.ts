@@ -1,5 +1,5 @@
 import { sep } from "node:path";
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 
 /** A file name in two parts, which joined give the name again. */
 export interface NameParts {

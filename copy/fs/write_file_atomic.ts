@@ -1,6 +1,6 @@
 import { openReader } from "../../io/core/open.ts";
-import { requireDeno } from "../../io/core/require_deno.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { requireDeno } from "../../io/checks/require_deno.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import type { Source } from "../../io/types.ts";
 import type { CopyOptions } from "../transfer/copy.ts";
 import { Transfer } from "../transfer/transfer.ts";

@@ -1,9 +1,9 @@
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { attempt, linger, noop } from "../../io/core/scheduling.ts";
+import { attempt, linger, noop } from "../../io/time/scheduling.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { throwAll } from "../closing/throw_all.ts";
 

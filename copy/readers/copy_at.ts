@@ -1,4 +1,4 @@
-import { checkCount } from "../../io/core/check.ts";
+import { checkCount } from "../../io/checks/check.ts";
 import { closeResource } from "../../io/core/closing.ts";
 import { checkMethods, excursion } from "../../io/seek/excursion.ts";
 import type { Closer, Reader, Seeker, Sink } from "../../io/types.ts";

@@ -1,5 +1,5 @@
 import { MiB } from "../../io/core/bytes.ts";
-import { checkCap } from "../../io/core/check.ts";
+import { checkCap } from "../../io/checks/check.ts";
 import { derive } from "../../io/core/open.ts";
 import { LimitError } from "../../io/errors.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";

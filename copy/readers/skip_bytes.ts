@@ -1,5 +1,5 @@
 import { MiB } from "../../io/core/bytes.ts";
-import { checkCount, hasMethod } from "../../io/core/check.ts";
+import { checkCount, hasMethod } from "../../io/checks/check.ts";
 import { derive } from "../../io/core/open.ts";
 import type {
   ByteReader,

@@ -1,7 +1,7 @@
 import { copyOf } from "../../io/core/bytes.ts";
-import { checkFunction } from "../../io/core/check.ts";
+import { checkFunction } from "../../io/checks/check.ts";
 import { derive } from "../../io/core/open.ts";
-import { attempt, noop } from "../../io/core/scheduling.ts";
+import { attempt, noop } from "../../io/time/scheduling.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 

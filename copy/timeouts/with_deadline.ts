@@ -1,6 +1,6 @@
-import { checkFunction, checkPositive } from "../../io/core/check.ts";
-import { attempt } from "../../io/core/scheduling.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { checkFunction, checkPositive } from "../../io/checks/check.ts";
+import { attempt } from "../../io/time/scheduling.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../io/types.ts";
 
 /**

@@ -1,6 +1,6 @@
-import { Alarm } from "../../io/core/alarm.ts";
-import { checkFunction, checkPositive } from "../../io/core/check.ts";
-import type { Watchdog } from "../../io/core/watchdog.ts";
+import { Alarm } from "../../io/time/alarm.ts";
+import { checkFunction, checkPositive } from "../../io/checks/check.ts";
+import type { Watchdog } from "../../io/time/watchdog.ts";
 
 /** How far a transfer has come. */
 export interface Progress {

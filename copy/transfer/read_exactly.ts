@@ -1,4 +1,4 @@
-import { checkCount } from "../../io/core/check.ts";
+import { checkCount } from "../../io/checks/check.ts";
 import { consume } from "../../io/core/open.ts";
 import { TruncatedError } from "../../io/errors.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";

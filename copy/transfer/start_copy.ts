@@ -1,4 +1,4 @@
-import { deferred, noop } from "../../io/core/scheduling.ts";
+import { deferred, noop } from "../../io/time/scheduling.ts";
 import type { Sink, Source } from "../../io/types.ts";
 import type { CopyOptions } from "./copy.ts";
 import { checkProgressOptions, type Progress } from "./progress.ts";

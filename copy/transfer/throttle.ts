@@ -1,4 +1,4 @@
-import type { Watchdog } from "../../io/core/watchdog.ts";
+import type { Watchdog } from "../../io/time/watchdog.ts";
 
 /** How many milliseconds' worth of bytes go out at a time. */
 const STEP = 50;

@@ -1,13 +1,13 @@
 import { nextBuffer } from "../../io/core/bytes.ts";
-import { checkCap, checkCount, checkPositive } from "../../io/core/check.ts";
+import { checkCap, checkCount, checkPositive } from "../../io/checks/check.ts";
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import { openReader } from "../../io/core/open.ts";
-import { deferred, noop } from "../../io/core/scheduling.ts";
+import { deferred, noop } from "../../io/time/scheduling.ts";
 import { checkSink, drainOf } from "../../io/core/sinks.ts";
 import { isBareReader } from "../../io/core/sources.ts";
 import type { Chunk } from "../../io/core/supply.ts";
-import { checkLimits, Watchdog } from "../../io/core/watchdog.ts";
+import { checkLimits, Watchdog } from "../../io/time/watchdog.ts";
 import type { Sink, Source } from "../../io/types.ts";
 import type { CopyOptions } from "./copy.ts";
 import { checkProgressOptions, ProgressMeter } from "./progress.ts";

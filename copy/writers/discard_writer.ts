@@ -1,5 +1,5 @@
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../io/types.ts";
 
 /**

@@ -1,9 +1,9 @@
 import { createHash, type Hash } from "node:crypto";
 import { copyOf } from "../../io/core/bytes.ts";
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import { printable } from "../../io/core/printable.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { printable } from "../../io/checks/printable.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../io/types.ts";
 
 /**

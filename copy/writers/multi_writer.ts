@@ -1,10 +1,10 @@
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import type { Drain, Report } from "../../io/core/drain.ts";
 import { openWriter } from "../../io/core/open.ts";
-import { linger } from "../../io/core/scheduling.ts";
+import { linger } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/core/sinks.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { throwAll } from "../closing/throw_all.ts";
 

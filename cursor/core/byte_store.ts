@@ -1,5 +1,5 @@
 import { KiB } from "../../io/core/bytes.ts";
-import { checkCount } from "../../io/core/check.ts";
+import { checkCount } from "../../io/checks/check.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
 import { type Feed, MORE, type Step } from "./feed.ts";
 import { Lookahead } from "./lookahead.ts";

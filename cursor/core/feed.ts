@@ -1,5 +1,5 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { breathe, deferred } from "../../io/core/scheduling.ts";
+import { breathe, deferred } from "../../io/time/scheduling.ts";
 import { supplyOf } from "../../io/core/sources.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
 import type { Lookahead } from "./lookahead.ts";

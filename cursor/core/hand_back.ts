@@ -1,6 +1,6 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { linger, noop } from "../../io/core/scheduling.ts";
+import { linger, noop } from "../../io/time/scheduling.ts";
 import { suppliers } from "../../io/core/supply.ts";
 import type { Source } from "../../io/types.ts";
 

@@ -1,5 +1,5 @@
 import { MiB } from "../../io/core/bytes.ts";
-import { checkCount } from "../../io/core/check.ts";
+import { checkCount } from "../../io/checks/check.ts";
 import type { CursorPosition } from "../types.ts";
 import {
   breakFinder,

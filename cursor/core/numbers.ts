@@ -1,6 +1,6 @@
 /** Binary numbers, fixed and variable in width. */
 
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import { DecodeError, TruncatedError } from "../../io/errors.ts";
 import { quoteLabel } from "../encoding/labels.ts";
 import { MORE, type Step } from "./feed.ts";

@@ -1,6 +1,6 @@
 /** Prefixes and delimiters, in the units of each cursor. */
 
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import type { Pattern } from "./steps.ts";
 
 export function bytePattern(prefix: string | Uint8Array): Pattern {

@@ -1,5 +1,5 @@
 import { concat } from "../../io/core/bytes.ts";
-import { checkCount } from "../../io/core/check.ts";
+import { checkCount } from "../../io/checks/check.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import { decide } from "../encoding/decide.ts";
 import { ChunkDecoder } from "../encoding/decoder.ts";

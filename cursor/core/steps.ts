@@ -1,4 +1,4 @@
-import { checkCap, checkCount, describe } from "../../io/core/check.ts";
+import { checkCap, checkCount, describe } from "../../io/checks/check.ts";
 import { LimitError, TruncatedError } from "../../io/errors.ts";
 import { MORE, type Step } from "./feed.ts";
 import type { Lookahead } from "./lookahead.ts";

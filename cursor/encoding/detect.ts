@@ -1,7 +1,7 @@
 /** Detection on a reader, shared by everything that reads text. */
 
 import { concat } from "../../io/core/bytes.ts";
-import { hasMethod } from "../../io/core/check.ts";
+import { hasMethod } from "../../io/checks/check.ts";
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import type { Source } from "../../io/types.ts";
 import { decide, MAX_HEAD } from "./decide.ts";

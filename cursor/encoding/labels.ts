@@ -1,15 +1,29 @@
 /** From the labels that people write to the names of encodings. */
 
-import { describe } from "../../io/core/check.ts";
-import { printable } from "../../io/core/printable.ts";
+import { describe } from "../../io/checks/check.ts";
+import { printable } from "../../io/checks/printable.ts";
 import type { DecodeOptions } from "./types.ts";
+
+/** Names from Windows and `iconv` that the web's list of labels lacks. */
+const ALIASES = new Map([
+  ["cp874", "windows-874"],
+  ["cp932", "shift_jis"],
+  ["cp936", "gbk"],
+  ["cp949", "euc-kr"],
+  ["cp950", "big5"],
+  ["latin-1", "latin1"],
+  ["utf16", "utf-16"],
+  ["utf16be", "utf-16be"],
+  ["utf16le", "utf-16le"],
+]);
 
 /** The encoding that `label` stands for, if it is supported. */
 export function encodingOf(label: string): string | undefined {
   const utf32 = /^utf-?32(le|be)?$/i.exec(label.trim());
   if (utf32) return `utf-32${utf32[1]?.toLowerCase() ?? "le"}`;
   try {
-    return new TextDecoder(label).encoding;
+    return new TextDecoder(ALIASES.get(label.trim().toLowerCase()) ?? label)
+      .encoding;
   } catch {
     return undefined;
   }
@@ -17,7 +31,7 @@ export function encodingOf(label: string): string | undefined {
 
 /** Whether `label` names UTF-16 or UTF-32 without a byte order. */
 export function leavesOrderOpen(label: string): boolean {
-  return /^(utf-16|utf-?32|(iso-10646-)?ucs-2|(cs)?unicode)$/i.test(
+  return /^(utf-?(16|32)|(iso-10646-)?ucs-2|(cs)?unicode)$/i.test(
     label.trim(),
   );
 }

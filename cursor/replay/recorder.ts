@@ -1,5 +1,5 @@
 import { concat, DEFAULT_MAX_LENGTH, KiB } from "../../io/core/bytes.ts";
-import { checkCap } from "../../io/core/check.ts";
+import { checkCap } from "../../io/checks/check.ts";
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
 import type { Chunk } from "../../io/core/supply.ts";

@@ -1,6 +1,6 @@
 import { KiB } from "../../io/core/bytes.ts";
-import { attempt } from "../../io/core/scheduling.ts";
-import { SPEED_WINDOW, Watchdog } from "../../io/core/watchdog.ts";
+import { attempt } from "../../io/time/scheduling.ts";
+import { SPEED_WINDOW, Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import {
   cannotFetch,

@@ -2,7 +2,7 @@
 
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { byteStreamOf } from "../../io/core/faces.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import { carriedRange } from "../core/continuation.ts";
 import { versionOf } from "../core/version.ts";
 import type { Incoming } from "../wire/incoming.ts";

@@ -1,7 +1,7 @@
 /** Checks the arguments of `fetch`, and keeps them so that they can be resent. */
 
-import { checkFunction, hasMethod } from "../../io/core/check.ts";
-import { printable } from "../../io/core/printable.ts";
+import { checkFunction, hasMethod } from "../../io/checks/check.ts";
+import { printable } from "../../io/checks/printable.ts";
 import type { Hop } from "../core/redirect.ts";
 import { parseUrl, unescapeBytes } from "../core/url.ts";
 import { type Upload, uploadOf } from "../wire/upload.ts";

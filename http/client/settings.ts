@@ -4,8 +4,8 @@ import {
   checkNonNegative,
   checkPositive,
   describe,
-} from "../../io/core/check.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+} from "../../io/checks/check.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import type { RetryPolicy } from "../core/retry.ts";
 import type { HealthCheck } from "../wire/health.ts";
 import type { RequestOptions } from "./types.ts";

@@ -1,6 +1,6 @@
 /** Words failures without giving away a secret, and tells which may pass. */
 
-import { printable } from "../../io/core/printable.ts";
+import { printable } from "../../io/checks/printable.ts";
 import { HttpError, TimeoutError, TruncatedError } from "../../io/errors.ts";
 
 /** A URL inside a message, where it may stand in brackets or quotes. */

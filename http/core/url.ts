@@ -1,4 +1,4 @@
-import { printable } from "../../io/core/printable.ts";
+import { printable } from "../../io/checks/printable.ts";
 
 /** Quotes what was meant as a URL, without what may be a password or a query. */
 export function quoteMeantUrl(text: string): string {

@@ -1,7 +1,7 @@
 /** Reads expected digests, from the `checksum` option and from `Repr-Digest`. */
 
-import { describe } from "../../io/core/check.ts";
-import { printable } from "../../io/core/printable.ts";
+import { describe } from "../../io/checks/check.ts";
+import { printable } from "../../io/checks/printable.ts";
 
 /** A digest that the content must have. */
 export interface Checksum {

@@ -1,9 +1,9 @@
 import { resolveTarget } from "../../copy/fs/target.ts";
 import { checkPath } from "../../copy/fs/core/paths.ts";
 import type { ProgressOptions } from "../../copy/transfer/progress.ts";
-import { printable } from "../../io/core/printable.ts";
-import { requireDeno } from "../../io/core/require_deno.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { printable } from "../../io/checks/printable.ts";
+import { requireDeno } from "../../io/checks/require_deno.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import type { Closer, Writer } from "../../io/types.ts";
 import type { FetchingOptions } from "../client/borrow.ts";
 import { diskError } from "./disk/partial_file.ts";

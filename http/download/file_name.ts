@@ -1,7 +1,7 @@
 /** The name of a download, where the server or the URL has to give it. */
 
 import { splitExtension } from "../../copy/fs/split_extension.ts";
-import { printable } from "../../io/core/printable.ts";
+import { printable } from "../../io/checks/printable.ts";
 import { unescapeBytes } from "../core/url.ts";
 
 /** Leaves room for a number and our suffixes within the usual 255. */

@@ -3,8 +3,8 @@ import {
   ProgressMeter,
 } from "../../copy/transfer/progress.ts";
 import { Throttle } from "../../copy/transfer/throttle.ts";
-import { checkCap, checkCount, checkPositive } from "../../io/core/check.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { checkCap, checkCount, checkPositive } from "../../io/checks/check.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import { ChangedError, LimitError } from "../../io/errors.ts";
 import { borrow, type Borrowed, prepareRanged } from "../client/borrow.ts";
 import { Call } from "../client/call.ts";

@@ -1,6 +1,6 @@
 /** What the handler helpers share. */
 
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 
 /** A handler for `Deno.serve`. `Rest` is what it takes after the request. */
 export type Handler<Rest extends unknown[]> = (

@@ -1,5 +1,5 @@
 import { openReader } from "../../io/core/open.ts";
-import { type Limits, Watchdog } from "../../io/core/watchdog.ts";
+import { type Limits, Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";
 import { borrow, type FetchingOptions } from "../client/borrow.ts";
 import { Call } from "../client/call.ts";

@@ -1,9 +1,9 @@
 import { MiB } from "../../io/core/bytes.ts";
-import { checkCap, checkFunction } from "../../io/core/check.ts";
+import { checkCap, checkFunction } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { attempt, deferred } from "../../io/core/scheduling.ts";
-import { checkLimits } from "../../io/core/watchdog.ts";
+import { attempt, deferred } from "../../io/time/scheduling.ts";
+import { checkLimits } from "../../io/time/watchdog.ts";
 import { LimitError, TimeoutError } from "../../io/errors.ts";
 import type { SpeedOptions } from "../../io/types.ts";
 import { contentLength } from "../core/version.ts";

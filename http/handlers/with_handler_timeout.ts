@@ -1,6 +1,6 @@
 import { withDeadline } from "../../copy/timeouts/with_deadline.ts";
-import { checkFunction, checkPositive } from "../../io/core/check.ts";
-import { attempt } from "../../io/core/scheduling.ts";
+import { checkFunction, checkPositive } from "../../io/checks/check.ts";
+import { attempt } from "../../io/time/scheduling.ts";
 import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
 
 /** Options for {@linkcode withHandlerTimeout}. */

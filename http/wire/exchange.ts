@@ -1,5 +1,5 @@
-import { attempt, noop } from "../../io/core/scheduling.ts";
-import { type Limits, Watchdog } from "../../io/core/watchdog.ts";
+import { attempt, noop } from "../../io/time/scheduling.ts";
+import { type Limits, Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import type { Source } from "../../io/types.ts";
 import type { Settings } from "../client/settings.ts";

@@ -1,5 +1,5 @@
-import { deferred } from "../../io/core/scheduling.ts";
-import type { Watchdog } from "../../io/core/watchdog.ts";
+import { deferred } from "../../io/time/scheduling.ts";
+import type { Watchdog } from "../../io/time/watchdog.ts";
 
 /** A request at the gate. */
 export interface Holder {

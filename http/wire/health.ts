@@ -1,7 +1,7 @@
 /** Tells a dead connection from a slow server, as HTTP/2 PING would. */
 
-import { Alarm } from "../../io/core/alarm.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { Alarm } from "../../io/time/alarm.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Pool } from "./pools.ts";
 
 /** The `healthCheck` option, with its defaults filled in. */

@@ -1,9 +1,9 @@
 import type { Bytes } from "../../io/core/bytes.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import { supplyOf } from "../../io/core/sources.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
-import type { Watchdog } from "../../io/core/watchdog.ts";
+import type { Watchdog } from "../../io/time/watchdog.ts";
 import { cutError } from "../core/failures.ts";
 import type { Hop } from "../core/redirect.ts";
 import {

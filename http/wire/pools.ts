@@ -3,8 +3,8 @@
  * drop one dead connection, but a whole client is cheap to replace.
  */
 
-import { Alarm } from "../../io/core/alarm.ts";
-import { checkPositive } from "../../io/core/check.ts";
+import { Alarm } from "../../io/time/alarm.ts";
+import { checkPositive } from "../../io/checks/check.ts";
 import type { ConnectionOptions } from "../client/types.ts";
 
 /** The most pools to keep that no request is using. */

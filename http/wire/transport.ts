@@ -1,4 +1,4 @@
-import { checkCap, checkFunction } from "../../io/core/check.ts";
+import { checkCap, checkFunction } from "../../io/checks/check.ts";
 import type { ClientOptions } from "../client/types.ts";
 import { Gate } from "./gate.ts";
 import { hasPools, Pools } from "./pools.ts";

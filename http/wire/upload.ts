@@ -5,11 +5,11 @@ import {
   type ProgressOptions,
 } from "../../copy/transfer/progress.ts";
 import { type Bytes, KiB } from "../../io/core/bytes.ts";
-import { hasMethod } from "../../io/core/check.ts";
+import { hasMethod } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { deferred, noop } from "../../io/core/scheduling.ts";
-import { type Limits, Watchdog } from "../../io/core/watchdog.ts";
+import { deferred, noop } from "../../io/time/scheduling.ts";
+import { type Limits, Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";
 import { contentLength } from "../core/version.ts";
 

@@ -1,17 +1,26 @@
 import { TimeoutError } from "../errors.ts";
 import type { ByteReader } from "../types.ts";
 import { type Bytes, copyOf, nextBuffer } from "./bytes.ts";
-import { checkBytes } from "./check.ts";
+import { checkBytes } from "../checks/check.ts";
 import { byteStreamOf, chunkIteratorOf } from "./faces.ts";
-import { attempt, breathe, isPromise, linger, noop } from "./scheduling.ts";
+import {
+  attempt,
+  breathe,
+  CLOSE_PATIENCE,
+  isPromise,
+  linger,
+  noop,
+} from "../time/scheduling.ts";
 import { type Chunk, suppliers, type Supply } from "./supply.ts";
-import { checkLimits, type Limits, type Wait, Watchdog } from "./watchdog.ts";
+import {
+  checkLimits,
+  type Limits,
+  type Wait,
+  Watchdog,
+} from "../time/watchdog.ts";
 
 /** A filter may rightly give very many empty chunks, but not for ever. */
 const MAX_EMPTY_CHUNKS = 1_000_000;
-
-/** How long `close()` waits for the source to confirm, in milliseconds. */
-const CLOSE_PATIENCE = 1000;
 
 /** A call that waits for bytes. */
 interface Demand {

@@ -1,10 +1,10 @@
 import type { ByteWriter } from "../types.ts";
 import { copyOf, KiB, MiB } from "./bytes.ts";
-import { checkBytes } from "./check.ts";
+import { checkBytes } from "../checks/check.ts";
 import { type Drain, drainers, type Report } from "./drain.ts";
 import { writableStreamOf } from "./faces.ts";
-import { attempt, breathe, linger, noop } from "./scheduling.ts";
-import { type Limits, Watchdog } from "./watchdog.ts";
+import { attempt, breathe, linger, noop } from "../time/scheduling.ts";
+import { type Limits, Watchdog } from "../time/watchdog.ts";
 
 // Under `writeTimeout`, a write goes out in pieces that grow while they take a
 // small share of the limit and shrink when they take more. A slow sink is then

@@ -1,4 +1,4 @@
-import { hasMethod } from "./check.ts";
+import { hasMethod } from "../checks/check.ts";
 
 /** Whether `value` is standard output or error, which are never closed. */
 export function isStandardOutput(value: unknown): boolean {

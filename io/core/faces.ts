@@ -3,7 +3,7 @@
 import type { ByteWriter } from "../types.ts";
 import type { Bytes } from "./bytes.ts";
 import type { ChunkReader } from "./chunk_reader.ts";
-import { onAbort } from "./scheduling.ts";
+import { onAbort } from "../time/scheduling.ts";
 
 /** A byte stream that reads only on demand and closes `reader` on any exit. */
 export function byteStreamOf(reader: ChunkReader): ReadableStream<Bytes> {

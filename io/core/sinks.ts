@@ -1,10 +1,10 @@
 /** Makes a drain of each kind of `Sink`, trusting none of them. */
 
 import type { Sink, Writer } from "../types.ts";
-import { describe, hasMethod } from "./check.ts";
+import { describe, hasMethod } from "../checks/check.ts";
 import { closeResource, isStandardOutput } from "./closing.ts";
 import { type Drain, drainers } from "./drain.ts";
-import { breathe, isPromise, noop } from "./scheduling.ts";
+import { breathe, isPromise, noop } from "../time/scheduling.ts";
 import { MAX_IDLE_CALLS } from "./sources.ts";
 
 /** Throws a `TypeError` that helps, unless `sink` can be written to. */

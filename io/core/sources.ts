@@ -2,9 +2,15 @@
 
 import type { Reader, Source } from "../types.ts";
 import { KiB } from "./bytes.ts";
-import { describe, hasMethod } from "./check.ts";
+import { describe, hasMethod } from "../checks/check.ts";
 import { closeResource } from "./closing.ts";
-import { attempt, breathe, isPromise, linger, noop } from "./scheduling.ts";
+import {
+  attempt,
+  breathe,
+  isPromise,
+  linger,
+  noop,
+} from "../time/scheduling.ts";
 import { type Chunk, suppliers, type Supply } from "./supply.ts";
 
 /** So many reads or writes of 0 bytes in a row are taken for a bug. */

@@ -1,10 +1,10 @@
 /** Moving away from a position and back, for all who share one seeker. */
 
-import { describe, hasMethod } from "../core/check.ts";
+import { describe, hasMethod } from "../checks/check.ts";
 import { closeResource } from "../core/closing.ts";
 import { consume } from "../core/open.ts";
-import { linger, noop } from "../core/scheduling.ts";
-import { Watchdog } from "../core/watchdog.ts";
+import { linger, noop } from "../time/scheduling.ts";
+import { Watchdog } from "../time/watchdog.ts";
 import type { Reader, Seeker, SignalOptions } from "../types.ts";
 
 /** For each seeker, the end of the last excursion that was asked for. */

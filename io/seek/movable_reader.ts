@@ -1,8 +1,8 @@
 import { type Bytes, copyOf } from "../core/bytes.ts";
-import { checkBytes } from "../core/check.ts";
+import { checkBytes } from "../checks/check.ts";
 import type { ChunkReader } from "../core/chunk_reader.ts";
 import { openReader } from "../core/open.ts";
-import { attempt, breathe, noop, onAbort } from "../core/scheduling.ts";
+import { attempt, breathe, noop, onAbort } from "../time/scheduling.ts";
 import { supplyOf } from "../core/sources.ts";
 import { type Chunk, suppliers, type Supply } from "../core/supply.ts";
 import type { ByteReader } from "../types.ts";

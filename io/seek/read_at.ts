@@ -1,5 +1,5 @@
 import { type Bytes, concat } from "../core/bytes.ts";
-import { checkCount } from "../core/check.ts";
+import { checkCount } from "../checks/check.ts";
 import type { Reader, Seeker, SignalOptions } from "../types.ts";
 import { checkMethods, oneExcursion, reading } from "./excursion.ts";
 

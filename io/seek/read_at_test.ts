@@ -5,7 +5,7 @@ import {
   never,
   noise,
 } from "../_test_tools.ts";
-import { deferred } from "../core/scheduling.ts";
+import { deferred } from "../time/scheduling.ts";
 import { readAt, sizeOf } from "../reader.ts";
 import { tempFile, withRead } from "./_test_file.ts";
 

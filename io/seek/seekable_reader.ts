@@ -1,9 +1,9 @@
-import { checkCount, checkFunction, describe } from "../core/check.ts";
+import { checkCount, checkFunction, describe } from "../checks/check.ts";
 import { ChunkReader } from "../core/chunk_reader.ts";
 import { openReader } from "../core/open.ts";
-import { attempt, linger, noop } from "../core/scheduling.ts";
+import { attempt, CLOSE_PATIENCE, linger, noop } from "../time/scheduling.ts";
 import type { Chunk } from "../core/supply.ts";
-import { checkLimits } from "../core/watchdog.ts";
+import { checkLimits } from "../time/watchdog.ts";
 import { TruncatedError } from "../errors.ts";
 import type { ByteReader, Seeker, SignalOptions, Source } from "../types.ts";
 import { MovableReader } from "./movable_reader.ts";
@@ -61,9 +61,6 @@ export function seekableReader(
 }
 
 type Open = Parameters<typeof seekableReader>[1];
-
-/** How long `close()` waits for `onClose`, in milliseconds. */
-const CLOSE_PATIENCE = 1000;
 
 class ReopeningReader extends MovableReader implements SeekableReader {
   readonly size: number;

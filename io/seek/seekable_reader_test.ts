@@ -9,7 +9,7 @@ import {
 import { awkwardSources } from "../../testing/awkward/awkward_sources.ts";
 import { assertBytes, countingController, never } from "../_test_tools.ts";
 import { openReader } from "../core/open.ts";
-import { deferred } from "../core/scheduling.ts";
+import { deferred } from "../time/scheduling.ts";
 import {
   keepOpen,
   readAt,

@@ -1,4 +1,4 @@
-import { checkCount } from "../core/check.ts";
+import { checkCount } from "../checks/check.ts";
 import { closeResource } from "../core/closing.ts";
 import type { Reader, Seeker } from "../types.ts";
 import { checkMethods, excursion } from "./excursion.ts";

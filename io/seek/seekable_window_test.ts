@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { readAll } from "../../copy/mod.ts";
 import { assertBytes, never, noise } from "../_test_tools.ts";
-import { deferred } from "../core/scheduling.ts";
+import { deferred } from "../time/scheduling.ts";
 import { readAt, seekableWindow, sizeOf, TruncatedError } from "../reader.ts";
 import { tempFile, withRead } from "./_test_file.ts";
 

@@ -1,4 +1,4 @@
-import { checkCap } from "../../io/core/check.ts";
+import { checkCap } from "../../io/checks/check.ts";
 import { toBytes } from "../to_bytes.ts";
 
 /** Options for {@linkcode everyCut}. */

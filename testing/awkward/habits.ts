@@ -1,4 +1,4 @@
-import { checkCap } from "../../io/core/check.ts";
+import { checkCap } from "../../io/checks/check.ts";
 import { seeded } from "../random.ts";
 
 /** How an awkward reader or writer misbehaves. */

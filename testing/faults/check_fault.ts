@@ -5,8 +5,8 @@ import {
   checkNonNegative,
   checkPositive,
   describe,
-} from "../../io/core/check.ts";
-import { printable } from "../../io/core/printable.ts";
+} from "../../io/checks/check.ts";
+import { printable } from "../../io/checks/printable.ts";
 import type {
   ConnectionEffect,
   Fault,

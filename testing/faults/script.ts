@@ -1,4 +1,4 @@
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import { checkSeed, seeded } from "../random.ts";
 import type { RequestRecord } from "../records.ts";
 import type { FaultServerOptions } from "../types.ts";

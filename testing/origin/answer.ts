@@ -1,7 +1,7 @@
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { checkBytes, describe } from "../../io/core/check.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { checkBytes, describe } from "../../io/checks/check.ts";
+import { noop } from "../../io/time/scheduling.ts";
 
 /** A response on its way through the faults. */
 export interface Answer {

@@ -3,7 +3,7 @@
 import { KiB, MiB } from "../../io/core/bytes.ts";
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { noop, onAbort } from "../../io/core/scheduling.ts";
+import { noop, onAbort } from "../../io/time/scheduling.ts";
 import type { Exchange } from "../relay/exchange.ts";
 
 /** More than the window that `Deno.serve` gives an HTTP/2 stream. */

@@ -1,6 +1,6 @@
 import { join, sep } from "node:path";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { describe } from "../../io/core/check.ts";
+import { describe } from "../../io/checks/check.ts";
 import type { Content } from "./content.ts";
 
 /** The real path of a folder, ending in a separator. */

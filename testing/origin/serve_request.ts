@@ -1,5 +1,5 @@
 import { KiB } from "../../io/core/bytes.ts";
-import { deferred, noop, onAbort } from "../../io/core/scheduling.ts";
+import { deferred, noop, onAbort } from "../../io/time/scheduling.ts";
 import type { Fault } from "../faults/fault.ts";
 import type { Draft, Journal } from "../journal.ts";
 import type { RequestRecord } from "../records.ts";

@@ -1,5 +1,5 @@
-import { deferred } from "../../io/core/scheduling.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { deferred } from "../../io/time/scheduling.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Cue } from "../faults/check_fault.ts";
 import type { Moment } from "../faults/fault.ts";
 

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { concat } from "../../io/core/bytes.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import {
   type Cue,
   cuesOf,

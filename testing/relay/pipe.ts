@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { setImmediate } from "node:timers";
-import { Alarm } from "../../io/core/alarm.ts";
+import { Alarm } from "../../io/time/alarm.ts";
 import { KiB, MiB } from "../../io/core/bytes.ts";
 
 /** How a pipe slows what goes through it. */

@@ -1,6 +1,6 @@
 import { createServer, isIP, type Server, type Socket } from "node:net";
-import { Alarm } from "../../io/core/alarm.ts";
-import { noop } from "../../io/core/scheduling.ts";
+import { Alarm } from "../../io/time/alarm.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import type { PortEffect } from "../faults/check_fault.ts";
 
 /** `listen()` binds a tick later; this is the call that it then makes. */

@@ -1,8 +1,8 @@
 import { connect, type Socket } from "node:net";
 import { type SecureContext, TLSSocket } from "node:tls";
 import { concat, KiB } from "../../io/core/bytes.ts";
-import { deferred, noop } from "../../io/core/scheduling.ts";
-import { Watchdog } from "../../io/core/watchdog.ts";
+import { deferred, noop } from "../../io/time/scheduling.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ConnectionEnd } from "../records.ts";
 import { Pipe } from "./pipe.ts";
 

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import { noop } from "../../../io/core/scheduling.ts";
-import type { Watchdog } from "../../../io/core/watchdog.ts";
+import { noop } from "../../../io/time/scheduling.ts";
+import type { Watchdog } from "../../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../../io/types.ts";
 import { copy } from "../../transfer/copy.ts";
 import {
@@ -15,7 +15,7 @@ import { checkPath } from "../core/paths.ts";
 import { withFile } from "../core/temporary.ts";
 
 /** Options for {@linkcode appendFileTo}. */
-export interface AppendFileOptions extends SignalOptions, ProgressOptions {
+export interface AppendFileToOptions extends SignalOptions, ProgressOptions {
   /**
    * Resolves only once the bytes are on the disk.
    *
@@ -52,7 +52,7 @@ export interface AppendFileOptions extends SignalOptions, ProgressOptions {
 export function appendFileTo(
   from: string | URL,
   to: string | URL,
-  options: AppendFileOptions = {},
+  options: AppendFileToOptions = {},
 ): Promise<number> {
   return fileJob("appendFileTo", options, async (watchdog) => {
     const source = checkPath("The source", from);
@@ -81,7 +81,7 @@ async function appendAll(
   input: Deno.FsFile,
   output: Deno.FsFile,
   watchdog: Watchdog,
-  { onProgress, progressInterval, sync }: AppendFileOptions,
+  { onProgress, progressInterval, sync }: AppendFileToOptions,
 ): Promise<number> {
   const { size: total } = await input.stat();
   const { size: start } = await output.stat();

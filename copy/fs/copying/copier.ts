@@ -1,7 +1,7 @@
 import { lutimes } from "node:fs/promises";
 import { MiB } from "../../../io/core/bytes.ts";
-import { noop } from "../../../io/core/scheduling.ts";
-import type { Watchdog } from "../../../io/core/watchdog.ts";
+import { noop } from "../../../io/time/scheduling.ts";
+import type { Watchdog } from "../../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../../io/types.ts";
 import { copy } from "../../transfer/copy.ts";
 import {
@@ -14,7 +14,7 @@ import { isSameNode } from "../core/identity.ts";
 import { withFile, withTemporary } from "../core/temporary.ts";
 
 /** The options of {@linkcode copyFile} and {@linkcode copyFolder}. */
-export interface FileCopyOptions extends SignalOptions, ProgressOptions {
+export interface CopyPathOptions extends SignalOptions, ProgressOptions {
   /**
    * Makes hard links in place of copies, so that both names share one content.
    * Both must be on one file system.
@@ -49,7 +49,7 @@ export class Copier {
   readonly #quickSize: number;
 
   /** All of its work must run in `meter.during()`. */
-  constructor(options: FileCopyOptions, watchdog: Watchdog) {
+  constructor(options: CopyPathOptions, watchdog: Watchdog) {
     checkProgressOptions(options);
     this.watchdog = watchdog;
     this.#hardLink = options.hardLink ?? false;

@@ -2,10 +2,10 @@ import { isSameNode, leadToOneFile } from "../core/identity.ts";
 import { fileJob } from "../core/job.ts";
 import { fileTarget, notAFile } from "../core/kinds.ts";
 import { checkPath, unlessMissing } from "../core/paths.ts";
-import { Copier, type Entry, type FileCopyOptions } from "./copier.ts";
+import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
 
 /** Options for {@linkcode copyFile}. */
-export interface CopyFileOptions extends FileCopyOptions {
+export interface CopyFileOptions extends CopyPathOptions {
   /**
    * Reads and writes through symbolic links. Otherwise a link at the source is
    * copied as a link, and one at the target is replaced.

@@ -1,12 +1,12 @@
 import { dirname } from "node:path";
 import { fileJob } from "../core/job.ts";
 import { checkPath, unlessMissing } from "../core/paths.ts";
-import { Copier, type Entry, type FileCopyOptions } from "./copier.ts";
+import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
 import { findOverlap, realPathToBe } from "./overlap.ts";
 import { TreeCopier } from "./tree_copier.ts";
 
 /** Options for {@linkcode copyFolder}. */
-export interface CopyFolderOptions extends FileCopyOptions {
+export interface CopyFolderOptions extends CopyPathOptions {
   /**
    * Leaves out devices, FIFOs and sockets. Otherwise each is a `TypeError`.
    *

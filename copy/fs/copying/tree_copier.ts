@@ -1,4 +1,4 @@
-import { noop } from "../../../io/core/scheduling.ts";
+import { noop } from "../../../io/time/scheduling.ts";
 import { setMode } from "../commit.ts";
 import { isSameNode } from "../core/identity.ts";
 import { notAFile } from "../core/kinds.ts";

@@ -1,6 +1,6 @@
-import { requireDeno } from "../../../io/core/require_deno.ts";
-import { attempt, linger, noop } from "../../../io/core/scheduling.ts";
-import { type Limits, Watchdog } from "../../../io/core/watchdog.ts";
+import { requireDeno } from "../../../io/checks/require_deno.ts";
+import { attempt, linger, noop } from "../../../io/time/scheduling.ts";
+import { type Limits, Watchdog } from "../../../io/time/watchdog.ts";
 
 /** How long a failed job may take to clean up before it is left to it, in ms. */
 const CLEANUP_PATIENCE = 1000;

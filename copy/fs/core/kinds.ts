@@ -1,4 +1,4 @@
-import { checkCount } from "../../../io/core/check.ts";
+import { checkCount } from "../../../io/checks/check.ts";
 import { resolveTarget, type Target } from "../target.ts";
 
 /** The error for a path that should be a regular file. `verb` is the attempt. */

@@ -1,6 +1,6 @@
 import { sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { describe } from "../../../io/core/check.ts";
+import { describe } from "../../../io/checks/check.ts";
 
 /** Returns a path argument as a string, or throws a `TypeError` that helps. */
 export function checkPath(name: string, path: unknown): string {

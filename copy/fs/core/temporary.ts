@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { closeResource } from "../../../io/core/closing.ts";
-import { noop } from "../../../io/core/scheduling.ts";
+import { noop } from "../../../io/time/scheduling.ts";
 import { inFolder } from "./paths.ts";
 
 /**

@@ -1,8 +1,8 @@
 import { constants } from "node:fs";
 import { KiB, MiB } from "../../../io/core/bytes.ts";
-import { checkCount } from "../../../io/core/check.ts";
-import { noop } from "../../../io/core/scheduling.ts";
-import type { Watchdog } from "../../../io/core/watchdog.ts";
+import { checkCount } from "../../../io/checks/check.ts";
+import { noop } from "../../../io/time/scheduling.ts";
+import type { Watchdog } from "../../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../../io/types.ts";
 import {
   type FileHandle,

@@ -1,6 +1,6 @@
 import { constants } from "node:fs";
 import { ChunkReader } from "../../../io/core/chunk_reader.ts";
-import { noop } from "../../../io/core/scheduling.ts";
+import { noop } from "../../../io/time/scheduling.ts";
 import type { Supply } from "../../../io/core/supply.ts";
 import type { ByteReader } from "../../../io/types.ts";
 import { extend } from "../../extend.ts";

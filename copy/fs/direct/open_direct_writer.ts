@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { ChunkWriter } from "../../../io/core/chunk_writer.ts";
 import type { Drain, Report } from "../../../io/core/drain.ts";
 import { openWriter } from "../../../io/core/open.ts";
-import { noop } from "../../../io/core/scheduling.ts";
+import { noop } from "../../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../../io/types.ts";
 import { extend } from "../../extend.ts";
 import { syncFolder } from "../commit.ts";

@@ -1,4 +1,4 @@
-import { Alarm } from "../../../io/core/alarm.ts";
+import { Alarm } from "../../../io/time/alarm.ts";
 
 /** A kill costs the save under way and what came since: twice this at most. */
 const INTERVAL = 250;

@@ -2,8 +2,8 @@
 
 import { claimName } from "../../../copy/fs/core/numbering.ts";
 import { inFolder } from "../../../copy/fs/core/paths.ts";
-import { printable } from "../../../io/core/printable.ts";
-import { noop } from "../../../io/core/scheduling.ts";
+import { printable } from "../../../io/checks/printable.ts";
+import { noop } from "../../../io/time/scheduling.ts";
 import { type Claim, PartialFile } from "./partial_file.ts";
 import { PART_SUFFIX, readState, STATE_SUFFIX } from "./state.ts";
 

@@ -1,4 +1,4 @@
-import { noop } from "../../../io/core/scheduling.ts";
+import { noop } from "../../../io/time/scheduling.ts";
 
 /** A run that ends just as we start may move the file from under us. */
 const MAX_OPENS = 5;

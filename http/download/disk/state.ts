@@ -1,6 +1,6 @@
 /** The state file beside a partial download. docs/download.md has its format. */
 
-import { noop } from "../../../io/core/scheduling.ts";
+import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/core/bytes.ts";
 import type { Range, Version } from "../../core/version.ts";
 

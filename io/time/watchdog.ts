@@ -1,7 +1,7 @@
 import { TimeoutError } from "../errors.ts";
 import type { ReadTimeouts, SpeedOptions, WriteTimeouts } from "../types.ts";
 import { Alarm } from "./alarm.ts";
-import { checkNonNegative, checkPositive, describe } from "./check.ts";
+import { checkNonNegative, checkPositive, describe } from "../checks/check.ts";
 import { noop, onAbort } from "./scheduling.ts";
 
 /** Every limit that a watchdog can enforce. */

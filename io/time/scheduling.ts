@@ -54,6 +54,9 @@ export function breathe(): Promise<void> | undefined {
   );
 }
 
+/** How long a `close()` waits for the other side, in milliseconds. */
+export const CLOSE_PATIENCE = 1000;
+
 /**
  * Settles as `promise` does, but resolves after `ms` or at an abort if that
  * comes first. For closing things that may never answer. With 0 ms, whatever
