@@ -80,21 +80,6 @@ async function blockSum(chunks: Iterable<Uint8Array>): Promise<number> {
   return sum;
 }
 
-/** The ceiling for any call a byte: no input, no checks, no lines counted. */
-class BareCursor {
-  #index = 0;
-  constructor(readonly bytes: Uint8Array) {}
-  next(): number {
-    return this.bytes[this.#index++]!;
-  }
-}
-
-function ceilingSum(cursor: BareCursor): number {
-  let sum = 0;
-  for (let n = cursor.bytes.length; n > 0; n--) sum = (sum + cursor.next()) | 0;
-  return sum;
-}
-
 async function awaitedSum(bytes: Uint8Array): Promise<number> {
   await using cursor = new ByteCursor(inChunks(bytes));
   let sum = 0;
@@ -140,20 +125,15 @@ async function speed(): Promise<void> {
   await race("Bytes, synchronous loop, counting spaces", {
     "ByteCursor.nextSync": () => byteSpaces(inChunks(log)),
     "for over a Uint8Array": () => bareByteSpaces(log),
-  }, { amount: log.length / 1e6, target: 0.5 });
+  }, { amount: log.length / 1e6, rounds: 21, target: 0.5 });
   await race("Bytes, synchronous loop, summing by look-ahead", {
     "ByteCursor.peekSync, then advanceSync": () => peekingSum(inChunks(log)),
     "for over a Uint8Array": () => bareSum(log),
-  }, { amount: log.length / 1e6, target: 0.5 });
+  }, { amount: log.length / 1e6, rounds: 21, target: 0.5 });
   await race("Bytes, synchronous loop, summing", {
     "ByteCursor.nextSync": () => cursorSum(inChunks(log)),
     "for over a Uint8Array": () => bareSum(log),
-  }, { amount: log.length / 1e6, target: 0.5 });
-  await race("Bytes, the least that a call for each can cost", {
-    "a method that returns bytes[index++]": () =>
-      ceilingSum(new BareCursor(log)),
-    "for over a Uint8Array": () => bareSum(log),
-  }, { amount: log.length / 1e6 });
+  }, { amount: log.length / 1e6, rounds: 21, target: 0.5 });
   await race("Bytes, a block at a time", {
     "ByteCursor.read, then for over the block": () => blockSum(inChunks(log)),
     "for over a Uint8Array": () => bareSum(log),
@@ -204,8 +184,7 @@ const LOOPS = { ByteCursor: cursorSum, RuneCursor: cursorSpaces };
 
 /**
  * Runs one loop over `size` bytes. It prints the peak memory of the process,
- * which includes garbage and grows with V8's young generation up to a fixed
- * size, and what is still in use at the last chunk.
+ * garbage included, and what is still in use at the last chunk.
  */
 async function peak(loop: keyof typeof LOOPS, size: number): Promise<void> {
   const chunk = repeated(LOG, 64 * KiB);

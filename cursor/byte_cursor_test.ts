@@ -1,4 +1,4 @@
-import { assert, assertEquals, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { copy, readAll } from "../copy/mod.ts";
 import { assertBytes, bytes, delay, noise, text } from "../io/_test_tools.ts";
 import { openReader } from "../io/core/open.ts";
@@ -132,4 +132,15 @@ Deno.test("ByteCursor does not move its buffer under a chunk that it has lent", 
   const lent = await openReader(cursor).borrow(100);
   await cursor.advance(Infinity);
   assertBytes(lent!, whole.subarray(1_000_000, 1_000_100));
+});
+
+Deno.test("ByteCursor looks no deeper than its index can count", async () => {
+  await using cursor = new ByteCursor(bytes("abc"), { maxLength: Infinity });
+  const error = await assertRejects(() => cursor.peek(2 ** 30), LimitError);
+  assertEquals(error.limit, 2 ** 30);
+  assertEquals(await cursor.advance(2), 2);
+  for (const ahead of [-1, -2, 0.5, 2 ** 31 - 1, 2 ** 32 - 2, 2 ** 32]) {
+    assertThrows(() => cursor.peekSync(ahead), RangeError);
+  }
+  assertEquals(cursor.peekSync(), 0x63);
 });

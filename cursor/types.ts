@@ -20,7 +20,7 @@ export interface CursorPosition {
 export interface CursorOptions extends ReadTimeouts {
   /**
    * The deepest look-ahead, and the longest line or other result: in bytes on a
-   * `ByteCursor`, in code points on a `RuneCursor`.
+   * `ByteCursor`, in code points on a `RuneCursor`. More than 2^30 counts as that.
    *
    * @default {16777216}
    */

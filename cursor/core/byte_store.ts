@@ -30,17 +30,18 @@ export class ByteStore extends Lookahead<Uint8Array<ArrayBuffer>> {
   /** The item `ahead` places after `index`, for a synchronous call. */
   peekSync(ahead: number): number {
     // One look-up judges all: a second way out would halve the speed of a loop.
-    // The sign of a negative `ahead` makes the index -1.
-    const at = (ahead | 0) === ahead
-      ? (this.index + ahead) | (ahead >> 31)
+    const at = (ahead | 0) === ahead && ahead >= 0
+      ? (this.index + ahead) | 0
       : -1;
     return this.ready[at] ?? this.refuse(checkCount("ahead", ahead) + 1);
   }
 
   /** Consumes an item, for a synchronous call. */
   nextSync(): number {
-    const item = this.ready[this.index] ?? this.refuse(1);
-    this.index++;
+    const { cell } = this;
+    const index = cell[0]!;
+    const item = this.ready[index] ?? this.refuse(1);
+    cell[0] = index + 1;
     return item;
   }
 

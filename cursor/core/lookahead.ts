@@ -11,6 +11,11 @@ import {
   START,
 } from "./place.ts";
 
+/** The most that `maxLength` can allow, so that every index fits 31 bits. */
+export const MAX_DEPTH = 2 ** 30;
+
+const MAX_ITEMS = 2 ** 31 - 1;
+
 /**
  * The buffer of a cursor: some consumed items, then from `index` to `end` the
  * unread ones. Lines are counted only on request and when items are dropped, so
@@ -18,7 +23,6 @@ import {
  */
 export class Lookahead<T extends Items> {
   items: T;
-  index = 0;
   end = 0;
   /**
    * `items` up to `end`, or none of them while synchronous calls are barred.
@@ -35,6 +39,11 @@ export class Lookahead<T extends Items> {
   findBreak: FindBreak;
   /** Those who hold a view of `items`, which must not be moved under them. */
   readonly borrowers: Set<object> = new Set();
+  /**
+   * Holds `index`. A loop of synchronous calls steps a plain 32-bit number in
+   * under two thirds of the time that it takes with a field.
+   */
+  protected readonly cell: Int32Array = new Int32Array(1);
   readonly #allocate: (length: number) => T;
   readonly #history: number;
   readonly #none: T;
@@ -51,6 +60,14 @@ export class Lookahead<T extends Items> {
     this.#history = history;
     this.items = this.ready = this.#none = allocate(0);
     this.findBreak = breakFinder(this.items);
+  }
+
+  get index(): number {
+    return this.cell[0]!;
+  }
+
+  set index(index: number) {
+    this.cell[0] = index;
   }
 
   /** The number of unread items. */
@@ -108,7 +125,7 @@ export class Lookahead<T extends Items> {
       this.items.copyWithin(0, from, this.end);
     } else {
       const old = this.items.subarray(from, this.end);
-      this.#replace(wanted + (wanted >>> 1)).set(old);
+      this.#replace(Math.min(Math.floor(wanted * 1.5), MAX_ITEMS)).set(old);
     }
     this.index -= from;
     this.setEnd(kept);

@@ -60,6 +60,8 @@ export class RuneStore extends Lookahead<Uint32Array> {
 
   #decode(chunk: Chunk): void {
     const decoder = this.#decoder;
+    // A text that survives each collection makes V8 grow its heap by 20 MiB.
+    this.#latest = "";
     const text = decoder.decode(chunk);
     if (text) {
       this.reserve(text.length);
@@ -83,8 +85,10 @@ export class RuneStore extends Lookahead<Uint32Array> {
 
   /** Consumes an item, for a synchronous call. */
   nextSync(): number {
-    const item = this.ready[this.index] ?? this.refuse(1);
-    this.index++;
+    const { cell } = this;
+    const index = cell[0]!;
+    const item = this.ready[index] ?? this.refuse(1);
+    cell[0] = index + 1;
     return item;
   }
 

@@ -1,7 +1,7 @@
 import { checkCap, checkCount, describe } from "../../io/checks/check.ts";
 import { LimitError, TruncatedError } from "../../io/errors.ts";
 import { MORE, type Step } from "./feed.ts";
-import type { Lookahead } from "./lookahead.ts";
+import { type Lookahead, MAX_DEPTH } from "./lookahead.ts";
 import { CR, type Items, LF } from "./place.ts";
 
 /** How far the text of the current line reaches to either side of the cursor. */
@@ -30,7 +30,7 @@ export class Steps<R> {
   ) {
     this.ahead = ahead;
     this.cut = options.cut;
-    this.maxLength = options.maxLength;
+    this.maxLength = Math.min(options.maxLength, MAX_DEPTH);
     this.#unit = options.unit;
   }
 
