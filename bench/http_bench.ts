@@ -7,7 +7,7 @@ import { race } from "./race.ts";
 
 type Fetch = (url: string) => Promise<Response>;
 
-const REQUESTS = 5000;
+const REQUESTS = 500;
 const LARGE = 2 ** 29;
 
 async function smallGets(
@@ -24,6 +24,20 @@ async function smallGets(
     }
   }));
   return length;
+}
+
+/**
+ * The least that any guard of a small body does: a signal, a timer, one native
+ * read and a new response. It has no retries, pools or checks.
+ */
+async function barestGuard(url: string): Promise<Response> {
+  const controller = new AbortController();
+  const timer = setTimeout(() => controller.abort(), 60_000);
+  const response = await fetch(url, { signal: controller.signal });
+  const body = await response.bytes();
+  clearTimeout(timer);
+  const { status, headers } = response;
+  return new Response(body, { status, headers });
 }
 
 async function iterate(get: Fetch, url: string): Promise<number> {
@@ -55,11 +69,16 @@ function both(
 }
 
 for (const atOnce of [1, 50]) {
-  await race(
-    `GET of 1 KiB, ${atOnce} at a time`,
-    both((get) => smallGets(get, `${nginx.url}quiet/small`, atOnce)),
-    { amount: REQUESTS, unit: "a second", rounds: 15, target: 0.8 },
-  );
+  const run = (get: Fetch) => smallGets(get, `${nginx.url}quiet/small`, atOnce);
+  const options = { amount: REQUESTS, unit: "a second", rounds: 151 };
+  await race(`GET of 1 KiB, ${atOnce} at a time`, both(run), {
+    ...options,
+    target: 0.8,
+  });
+  await race("The same, for the barest guard", {
+    "signal, timer, bytes(), new Response": () => run(barestGuard),
+    fetch: () => run(fetch),
+  }, options);
 }
 for (
   const [how, read] of Object.entries({
