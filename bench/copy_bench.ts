@@ -33,7 +33,7 @@ try {
     pipeTo: copying((source, sink) => source.readable.pipeTo(sink.writable)),
   }, {
     amount: SIZE / 1e6,
-    rounds: 11,
+    rounds: 41,
     target: 1,
     before: () => Deno.remove(to).catch(() => {}),
   });

@@ -32,10 +32,10 @@ export interface CopyOptions
   total?: number | undefined;
   /**
    * The size of each of the two buffers; by default they grow from 64 KiB to
-   * 1 MiB. Or one buffer of your own, which is read into and written from in
-   * turn. A copy that can be interrupted (by a signal, a time limit, `stop()` or
-   * `onProgress`) takes only the size of yours, since a read that it leaves
-   * behind could still change it.
+   * 1 MiB. Between two files there is one, which grows to 2 MiB. Or one buffer
+   * of your own, which is read into and written from in turn. A copy that can be
+   * interrupted (by a signal, a time limit, `stop()` or `onProgress`) takes only
+   * the size of yours, since a read that it leaves behind could still change it.
    */
   buffer?: number | Uint8Array | undefined;
   /**
@@ -48,6 +48,7 @@ export interface CopyOptions
 
 /**
  * Copies a source to a sink, reading the next chunk while it writes the last.
+ * Between two files it leaves that to the system, which is faster.
  *
  * On success both ends stay open and unlocked. On failure the source is closed
  * and the sink aborted, so that half a result never looks whole; shield either

@@ -63,6 +63,21 @@ Deno.test("copy goes from a file through a socket to a file", async () => {
   assertBytes(await Deno.readFile(`${folder.path}/out`), data);
 });
 
+Deno.test("between two files, copy keeps to its limit and then goes on from there", async () => {
+  await using folder = await tempFolder();
+  const data = noise(7_000_001);
+  await Deno.writeFile(`${folder.path}/from`, data);
+  for (const buffer of [undefined, 100_003]) {
+    using from = await Deno.open(`${folder.path}/from`);
+    using to = await Deno.create(`${folder.path}/to`);
+    const options = { buffer, writeTimeout: 60_000 };
+    assertEquals(await copy(from, to, { ...options, limit: 4_000_000 }), 4e6);
+    assertEquals(await from.seek(0, Deno.SeekMode.Current), 4e6);
+    assertEquals(await copy(from, to, options), 3_000_001);
+    assertBytes(await Deno.readFile(`${folder.path}/to`), data);
+  }
+});
+
 Deno.test("copy reads the next chunk while it writes the last", async () => {
   const second = Promise.withResolvers();
   function* source() {

@@ -1,4 +1,4 @@
-import { nextBuffer } from "../../io/core/bytes.ts";
+import { MiB, nextBuffer } from "../../io/core/bytes.ts";
 import { checkCap, checkCount, checkPositive } from "../../io/checks/check.ts";
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
@@ -35,6 +35,10 @@ function sizeOf(source: Source): number | undefined {
   return length && /^\d+$/.test(length) ? Number(length) : undefined;
 }
 
+function isFile(value: unknown): boolean {
+  return !!globalThis.Deno?.FsFile && value instanceof Deno.FsFile;
+}
+
 /** One copy, from its checks to its last report. */
 export class Transfer {
   readonly meter: ProgressMeter;
@@ -44,6 +48,7 @@ export class Transfer {
   readonly #input: ChunkReader;
   readonly #output: ChunkWriter;
   readonly #readsDirectly: boolean;
+  readonly #isBetweenFiles: boolean;
   /** The caller's buffer, if it is safe to use. */
   readonly #lent: Uint8Array | undefined;
   #left: number;
@@ -65,6 +70,7 @@ export class Transfer {
     this.#options = options;
     this.#left = limit;
     this.#readsDirectly = isBareReader(source);
+    this.#isBetweenFiles = isFile(source) && isFile(sink);
     if (buffer instanceof Uint8Array && !interruptible) this.#lent = buffer;
     this.#input = openReader(source);
     this.#watchdog = new Watchdog(options);
@@ -80,7 +86,9 @@ export class Transfer {
     return this.meter.during(async () => {
       try {
         this.#watchdog.throwIfFailed();
-        await (this.#lent ? this.#alternate(this.#lent) : this.#overlap());
+        if (this.#lent) await this.#throughLent(this.#lent);
+        else if (this.#isBetweenFiles) await this.#alternate();
+        else await this.#overlap();
         await this.#finish();
         return this.meter.written;
       } catch (error) {
@@ -116,17 +124,31 @@ export class Transfer {
 
   /** Reads into one buffer while the other is being written. */
   async #overlap(): Promise<void> {
-    let reading = this.#readAhead(undefined);
+    let reading = this.#read(undefined);
     let spare: Uint8Array | undefined;
     for (let chunk; (chunk = await this.#watchdog.wait(reading, "read"));) {
       while (this.#paused) await this.#watchdog.wait(this.#paused.promise);
-      reading = this.#readAhead(spare);
+      reading = this.#read(spare);
       await this.#write(chunk);
       spare = chunk;
     }
   }
 
-  async #alternate(buffer: Uint8Array): Promise<void> {
+  /**
+   * Reads into one buffer and writes from it, in turn. For files the system
+   * reads ahead and writes behind already, so overlapping them again only moves
+   * each chunk from one core's cache to another's.
+   */
+  async #alternate(): Promise<void> {
+    for (let chunk;;) {
+      const reading = this.#read(chunk, 2 * MiB);
+      if (!(chunk = await this.#watchdog.wait(reading, "read"))) return;
+      while (this.#paused) await this.#watchdog.wait(this.#paused.promise);
+      await this.#write(chunk);
+    }
+  }
+
+  async #throughLent(buffer: Uint8Array): Promise<void> {
     while (this.#left > 0) {
       const part = this.#trim(buffer);
       // `fill` could hand the buffer to a web stream, which would transfer it.
@@ -140,11 +162,11 @@ export class Transfer {
   }
 
   /** Starts a read into the memory of `spare`, a chunk that has been written. */
-  #readAhead(spare: Uint8Array | undefined): Promise<Chunk> {
+  #read(spare: Uint8Array | undefined, largest?: number): Promise<Chunk> {
     if (this.#left === 0) return Promise.resolve(null);
     const { buffer: wish } = this.#options;
     const buffer = wish === undefined
-      ? nextBuffer(spare)
+      ? nextBuffer(spare, largest)
       : spare
       ? new Uint8Array(spare.buffer)
       : new Uint8Array(typeof wish === "number" ? wish : wish.length);

@@ -28,13 +28,12 @@ export function concat(parts: readonly Uint8Array[]): Bytes {
 /**
  * The buffer to read into next, after a read that put `chunk` at the start of
  * its buffer: the same memory, or more of it if the read filled it. Small
- * transfers stay cheap that way, and fast ones reach 1 MiB, past which larger
- * reads gain nothing.
+ * transfers stay cheap that way, and fast ones reach `largest`.
  */
-export function nextBuffer(chunk?: Uint8Array): Uint8Array {
+export function nextBuffer(chunk?: Uint8Array, largest = MiB): Uint8Array {
   if (!chunk) return new Uint8Array(64 * KiB);
   const size = chunk.buffer.byteLength;
-  return chunk.length === size && size < MiB
-    ? new Uint8Array(Math.min(size * 4, MiB))
+  return chunk.length === size && size < largest
+    ? new Uint8Array(Math.min(size * 4, largest))
     : new Uint8Array(chunk.buffer);
 }

@@ -11,7 +11,7 @@ import { type Limits, Watchdog } from "../time/watchdog.ts";
 // seen to move, and a fast one still gets large writes.
 const FIRST_PIECE = 16 * KiB;
 const SMALLEST_PIECE = KiB;
-const LARGEST_PIECE = MiB;
+const LARGEST_PIECE = 2 * MiB;
 const QUICK_SHARE = 1 / 64;
 const SLOW_SHARE = 1 / 4;
 
