@@ -82,3 +82,13 @@ Deno.test("a 416 is the end only of a size that was not known", () => {
     ["end", "mismatch", "end"],
   );
 });
+
+Deno.test("the hash of a redirect's file name is the one that state files hold", () => {
+  const target = new URL("https://example.com/a/café.tar.gz?key=1");
+  const { nameHash } = versionOf({
+    status: 200,
+    headers: new Headers(),
+    target,
+  });
+  assertEquals(nameHash, "2b1b7882bbcabf6d");
+});

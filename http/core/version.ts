@@ -1,6 +1,5 @@
 /** What headers say about which content a response carries. */
 
-import { createHash } from "node:crypto";
 import { parseHttpDate } from "./retry.ts";
 
 /** One version of a resource, as far as its headers tell it from others. */
@@ -16,7 +15,7 @@ export interface Version {
   digest: string | undefined;
   /** The length of the whole resource. */
   size: number | undefined;
-  /** The SHA-256 of the file name that a redirect led to. */
+  /** A hash of the file name that a redirect led to. */
   nameHash: string | undefined;
 }
 
@@ -76,9 +75,17 @@ export function contentRange(
  */
 function nameHashOf(target: URL | undefined): string | undefined {
   const name = target?.pathname.split("/").at(-1) ?? "";
-  return /\.[a-z\d]{1,8}$/i.test(name)
-    ? createHash("sha256").update(name).digest("hex")
-    : undefined;
+  return /\.[a-z\d]{1,8}$/i.test(name) ? fnv1a(name) : undefined;
+}
+
+/** The 64-bit FNV-1a hash of ASCII text, as 16 hex digits. */
+function fnv1a(text: string): string {
+  let hash = 0xcbf29ce484222325n;
+  for (let i = 0; i < text.length; i++) {
+    hash ^= BigInt(text.charCodeAt(i));
+    hash = BigInt.asUintN(64, hash * 0x100000001b3n);
+  }
+  return hash.toString(16).padStart(16, "0");
 }
 
 /** The version that a 200 or a 206 carries. */

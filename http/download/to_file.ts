@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { inFolder } from "../../copy/fs/core/paths.ts";
 import { MiB } from "../../io/core/bytes.ts";
 import { ChangedError, ChecksumError } from "../../io/errors.ts";
@@ -7,6 +6,7 @@ import { isTransient, reasonOf } from "../core/failures.ts";
 import { withoutFragment } from "../core/url.ts";
 import { partialAt, partialBeside, partialIn } from "./disk/find_partial.ts";
 import type { Claim, PartialFile } from "./disk/partial_file.ts";
+import { sha256Hex } from "./disk/sha256.ts";
 import type { DownloadResult } from "./download.ts";
 import { fileNameOf } from "./file_name.ts";
 import type { Job, Opening } from "./job.ts";
@@ -23,7 +23,6 @@ const PARALLEL_RESTARTS = 2;
 /** A download into a partial file, which starts again when it cannot go on. */
 export class FileDownload {
   readonly #job: Job;
-  readonly #claim: Claim;
   #call: Call;
   #opening: Opening | undefined;
   #restarts = 0;
@@ -32,11 +31,6 @@ export class FileDownload {
   constructor(job: Job) {
     this.#job = job;
     this.#call = job.call();
-    const url = withoutFragment(job.url);
-    this.#claim = {
-      urlHash: createHash("sha256").update(url).digest("hex"),
-      onError: (error) => job.watchdog.fail(error),
-    };
   }
 
   /** Downloads to `path`, or if that `isFolder`, to a new name in it. */
@@ -45,11 +39,15 @@ export class FileDownload {
     { isFolder, keepPartial }: { isFolder: boolean; keepPartial: boolean },
   ): Promise<DownloadResult> {
     const job = this.#job;
+    const url = new TextEncoder().encode(withoutFragment(job.url));
+    const claim: Claim = {
+      urlHash: await sha256Hex(url),
+      onError: (error) => job.watchdog.fail(error),
+    };
     const named = ({ incoming: { response, hop } }: Opening) =>
       inFolder(path, fileNameOf(response.headers, [hop.url, job.url]));
-    const partial =
-      await (isFolder ? partialIn : partialAt)(path, this.#claim) ??
-        await partialBeside(named(await this.#open()), this.#claim);
+    const partial = await (isFolder ? partialIn : partialAt)(path, claim) ??
+      await partialBeside(named(await this.#open()), claim);
     try {
       while (!await this.#tryToComplete(partial)) await partial.reset();
       const size = job.meter.total = sizeOf(partial.ranges);
@@ -100,7 +98,7 @@ export class FileDownload {
     job.checkSize(version.size);
 
     const { digest } = version;
-    let verifier = new Verifier(job.checksums(version));
+    let verifier = await Verifier.of(job.checksums(version));
     await this.#catchUp(verifier, partial);
     const round = new Round(job, partial, verifier, this.#segments);
     const opening = this.#opening;
@@ -108,7 +106,7 @@ export class FileDownload {
     try {
       await round.run(this.#call, opening);
       if (version.digest !== digest) {
-        verifier = new Verifier(job.checksums(version));
+        verifier = await Verifier.of(job.checksums(version));
       }
       await this.#catchUp(verifier, partial);
       verifier.verify(job.url);

@@ -20,7 +20,7 @@ export async function downloadToSink(
     const call = job.call();
     const { incoming, version, range } = await job.open(call, false);
     job.checkSize(meter.total = version.size);
-    const verifier = new Verifier(job.checksums(version));
+    const verifier = await Verifier.of(job.checksums(version));
     const span = { position: 0, end: version.size ?? Infinity };
     const heals = job.mayJoin(version) && version.validator !== undefined;
     const body = new HealingBody(call, span, {

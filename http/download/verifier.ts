@@ -1,4 +1,4 @@
-import { createHash, type Hash } from "node:crypto";
+import type { Hash } from "node:crypto";
 import { ChecksumError } from "../../io/errors.ts";
 import { cannotFetch } from "../core/failures.ts";
 import type { Checksum } from "./checksum.ts";
@@ -10,11 +10,18 @@ export class Verifier {
   readonly #checksums: Checksum[];
   readonly #hashes = new Map<string, Hash>();
 
-  constructor(checksums: Checksum[]) {
+  private constructor(checksums: Checksum[]) {
     this.#checksums = checksums;
+  }
+
+  /** `node:crypto` is loaded only if needed: it takes as long as all our code. */
+  static async of(checksums: Checksum[]): Promise<Verifier> {
+    const verifier = new Verifier(checksums);
     for (const { algorithm } of checksums) {
-      this.#hashes.set(algorithm, createHash(algorithm));
+      const { createHash } = await import("node:crypto");
+      verifier.#hashes.set(algorithm, createHash(algorithm));
     }
+    return verifier;
   }
 
   /** Whether there is anything to verify. */

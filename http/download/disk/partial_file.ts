@@ -1,13 +1,13 @@
-import { createHash } from "node:crypto";
 import { dirname } from "node:path";
 import { commitFile, syncFolder } from "../../../copy/fs/commit.ts";
-import { KiB } from "../../../io/core/bytes.ts";
+import { concat, KiB } from "../../../io/core/bytes.ts";
 import { printable } from "../../../io/checks/printable.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { type Range, type Version, versionOf } from "../../core/version.ts";
 import { union } from "../ranges.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { LockedFile } from "./locked_file.ts";
+import { sha256Hex } from "./sha256.ts";
 import {
   PART_SUFFIX,
   readState,
@@ -173,12 +173,12 @@ export class PartialFile {
   }
 
   async #sampleHash(ranges: Range[]): Promise<string> {
-    const hash = createHash("sha256");
+    const samples = [];
     for (const { start, end } of ranges) {
       const from = Math.max(start, end - SAMPLE);
-      hash.update(await this.#file.read(from, new Uint8Array(end - from)));
+      samples.push(await this.#file.read(from, new Uint8Array(end - from)));
     }
-    return hash.digest("hex");
+    return await sha256Hex(concat(samples));
   }
 
   #naming(promise: Promise<void>): Promise<void> {
