@@ -110,6 +110,7 @@ await race(
   "The same, against aria2c",
   contenders({
     ...four,
+    "aria2c -x4": aria2c(slow, "-x4"),
     "aria2c -x4 -s4 -k1M": aria2c(slow, "-x4", "-s4", "-k1M"),
   }, true),
   { ...limited, rounds: 5, target: 1 },
