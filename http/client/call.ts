@@ -4,6 +4,7 @@ import { SPEED_WINDOW, Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import {
   cannotFetch,
+  noTimeError,
   reasonOf,
   safeUrl,
   statusLine,
@@ -173,12 +174,17 @@ export class Call implements Owner {
     const allowed = ruling ??
       (isIdempotent(request.method, request.headers) && mayPass(outcome));
     if (!allowed) return undefined;
-    return retryDelay(policy, {
+    const delay = retryDelay(policy, {
       retry: ++this.#retries,
       asked: outcome.headers && retryAfter(outcome.headers, Date.now()),
       timeLeft: (this.job ?? watchdog).remaining,
       random: Math.random(),
     });
+    // Or chance would decide whether a call that runs out of time says so.
+    if (delay === undefined && outcome.status === undefined) {
+      throw noTimeError(request.url, outcome.error);
+    }
+    return delay;
   }
 
   /** One attempt: from the original URL to the end of its redirects. */

@@ -6,6 +6,7 @@ import {
   assertStrictEquals,
   assertStringIncludes,
 } from "@std/assert";
+import { TimeoutError } from "../../io/errors.ts";
 import { serveFaults } from "../../testing/mod.ts";
 import { setUp, SHORT, testProtocols, TLS } from "../_test_tools.ts";
 import { createClient } from "../mod.ts";
@@ -131,6 +132,28 @@ testProtocols("Retry-After is waited for, unless too long", async (start) => {
     assertEquals(await statusOf(t.fetch(t.url, init)), 503);
   }
 });
+
+testProtocols(
+  "a retry that cannot fit into timeout is a timeout",
+  async (start) => {
+    const init = { timeout: 40_000, retry: { delay: 1e5, maxDelay: 1e5 } };
+    const cases = [
+      [{ effect: "reset" }, "ok", "TypeError"],
+      [{ at: 1, effect: "close" }, "ok", "TruncatedError"],
+      [{ at: 1, effect: "close" }, "ok".repeat(100_000), "TruncatedError"],
+    ];
+    for (const [fault, body, cause] of cases) {
+      await using t = start({ body, faults: [fault] });
+      const error = await assertRejects(
+        () => textOf(t.fetch(t.url, init)),
+        TimeoutError,
+        "timeout leaves no time for a retry",
+      );
+      assertEquals([error.phase, error.cause.name], ["total", cause]);
+      assertStringIncludes(error.message, error.cause.message.split(": ")[1]);
+    }
+  },
+);
 
 testProtocols("shouldRetry overrules both ways", async (start) => {
   await using t = start({

@@ -68,6 +68,12 @@ export function timeoutError(error: TimeoutError, url: URL): TimeoutError {
   return new TimeoutError(cannotFetch(url, why), { phase: error.phase });
 }
 
+/** What to throw when the wait for a retry would outlast `timeout`. */
+export function noTimeError(url: URL, cause: unknown): TimeoutError {
+  const why = `${reasonOf(cause)}, and timeout leaves no time for a retry`;
+  return new TimeoutError(cannotFetch(url, why), { phase: "total", cause });
+}
+
 /**
  * What to throw for a failure of `fetch` before the headers. A denied permission
  * and an error of an injected `fetch` pass as they are.

@@ -2,7 +2,7 @@ import { nextBuffer } from "../../io/core/bytes.ts";
 import { HttpError } from "../../io/errors.ts";
 import type { Call } from "../client/call.ts";
 import { type Healing, HealingBody } from "../client/healing_body.ts";
-import { isTransient } from "../core/failures.ts";
+import { isTimeout, isTransient } from "../core/failures.ts";
 import type { Version } from "../core/version.ts";
 import type { PartialFile } from "./disk/partial_file.ts";
 import { type Job, type Opening, wholeOf } from "./job.ts";
@@ -88,7 +88,7 @@ export class Round {
       this.#plan.release(segment!);
       // A server may allow fewer connections than we ask for. The others go on.
       const mayLeave = this.#working > 1 &&
-        (isTransient(error) || error instanceof HttpError);
+        (isTransient(error) || isTimeout(error) || error instanceof HttpError);
       if (!mayLeave) this.#fail(error);
     } finally {
       this.#working--;

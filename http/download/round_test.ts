@@ -67,6 +67,16 @@ Deno.test("workers that are turned away leave their bytes to others", async () =
   await t.assertHolds();
 });
 
+Deno.test("a worker with no time for a retry leaves its bytes to others", async () => {
+  await using t = await prepare({ faults: [stall, cut(10)] });
+  const retry = { delay: 1e5, maxDelay: 1e5 };
+  const running = t.run({ segments: 2, timeout: 40_000, retry });
+  await t.server.until(() => t.requests[1]?.ended);
+  t.server.heal();
+  await running;
+  await t.assertHolds();
+});
+
 Deno.test("rate covers all segments together", async () => {
   await using t = await prepare({});
   const begin = performance.now();
