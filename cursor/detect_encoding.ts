@@ -12,7 +12,7 @@ import type { DetectedEncoding, EncodingOptions } from "./encoding/types.ts";
  *
  * It waits for no more bytes than it needs, mostly two and never over 1,024. A
  * `ByteReader` or a cursor gets all of them back, the mark included; any other
- * stream, `Reader` or body loses its first chunk. The source stays open on
+ * stream, `Reader` or body may lose its first chunk. The source stays open on
  * success and is closed on failure.
  *
  * @example Look, then read from the start

@@ -37,7 +37,7 @@ export function keepOpen(both: Reader & Writer): ByteReader & ByteWriter;
 /**
  * Shields a source from being closed through the result. Closing the result
  * unlocks a web stream. Bytes that were read ahead go back to a `ByteReader` or
- * a cursor; any other source loses them.
+ * a cursor; any other source may lose them.
  *
  * @example Leave a loop and read on
  * ```ts

@@ -18,9 +18,9 @@ export interface LimitBytesOptions extends SignalOptions {
 /**
  * Ends a source after so many bytes, or with `strict`, refuses a longer one.
  *
- * No more is taken from a `Reader` or a byte stream; any other stream or
- * iterable loses the rest of its last chunk, unless it is wrapped with
- * `toReader`. To read on behind the limit, shield the source with `keepOpen`.
+ * To read on behind the limit, shield the source with `keepOpen`. No more is
+ * taken from a `Reader` or a byte stream. Of any other stream or iterator, the
+ * rest of the last chunk waits for the next function of this package.
  *
  * @example Cut a source short, or refuse it
  * ```ts

@@ -19,8 +19,8 @@ export interface CopyOptions
   rate?: number | undefined;
   /**
    * Stops after so many bytes. No more is taken from a `Reader` or a byte
-   * stream; any other stream or iterable loses the rest of its last chunk,
-   * unless it is wrapped with `toReader`.
+   * stream. Of any other stream or iterator, the rest of the last chunk waits
+   * for the next function of this package, such as `toReader`.
    *
    * @default {Infinity}
    */

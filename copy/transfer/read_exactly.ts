@@ -7,9 +7,10 @@ import { collect } from "./collect.ts";
 /**
  * Reads exactly `length` bytes, or fails with a `TruncatedError`.
  *
- * No more is taken from a `Reader` or a byte stream; any other stream or
- * iterable loses the rest of its last chunk, unless it is wrapped with
- * `toReader`. Memory grows with what arrives, so a false `length` costs nothing.
+ * No more is taken from a `Reader` or a byte stream. Any other stream or iterator
+ * gives whole chunks, and the rest of the last one waits for the next function
+ * of this package: read on through `toReader`, not from the source itself.
+ * Memory grows with what arrives, so a false `length` costs nothing.
  * The source stays open on success and is closed on failure.
  *
  * @example Read a length-prefixed message

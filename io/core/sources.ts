@@ -4,6 +4,7 @@ import type { Reader, Source } from "../types.ts";
 import { KiB } from "./bytes.ts";
 import { describe, hasMethod } from "../checks/check.ts";
 import { closeResource } from "./closing.ts";
+import { withLeftovers } from "./leftovers.ts";
 import {
   attempt,
   breathe,
@@ -26,10 +27,10 @@ export function supplyOf(source: Source): Supply {
   if (isBareReader(source)) return readerSupply(source as Reader);
   if (source instanceof Blob) return streamSupply(source.stream());
   if (Symbol.asyncIterator in source) {
-    return iteratorSupply(source[Symbol.asyncIterator](), source);
+    return iterableSupply(source[Symbol.asyncIterator](), source);
   }
   if (Symbol.iterator in source && !ArrayBuffer.isView(source)) {
-    return iteratorSupply(source[Symbol.iterator](), source);
+    return iterableSupply(source[Symbol.iterator](), source);
   }
   if (!("bodyUsed" in source)) throw notASource(source);
   if (source.bodyUsed) {
@@ -124,7 +125,8 @@ function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
   };
   if (reader instanceof ReadableStreamDefaultReader) {
     const chunks = reader;
-    return { next: () => chunks.read().then(chunkOf), release, close };
+    const next = () => chunks.read().then(chunkOf);
+    return withLeftovers(stream, { next, release, close });
   }
 
   // A byte stream that closes without answering its `byobRequest` leaves the
@@ -156,10 +158,16 @@ function chunkOf(result: { done?: boolean; value?: unknown }): Chunk {
   return result.done ? null : checkChunk(result.value);
 }
 
-function iteratorSupply(
-  iterator: Iterator<unknown> | AsyncIterator<unknown>,
-  owner: unknown,
-): Supply {
+type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
+
+function iterableSupply(iterator: AnyIterator, owner: object): Supply {
+  const supply = iteratorSupply(iterator, owner);
+  // A generator or a Node stream goes on where it was; an array starts anew.
+  const goesOn = iterator === owner || hasMethod(owner, "pipe");
+  return goesOn ? withLeftovers(owner, supply) : supply;
+}
+
+function iteratorSupply(iterator: AnyIterator, owner: object): Supply {
   let pending = false;
   // A generator that has thrown says "done" next, which is not the end.
   let failure: { error: unknown } | undefined;
