@@ -3,10 +3,19 @@ import { fileURLToPath } from "node:url";
 const CLI = fileURLToPath(new URL("./mod.ts", import.meta.url));
 const PERMISSIONS = ["--allow-net", "--allow-read", "--allow-write"];
 
+const RUN = ["run", "--quiet", "--no-config", ...PERMISSIONS, CLI];
+
+/** Runs `line` in a shell, for its redirections. `"$@"` is the command. */
+export async function sluiceInShell(line: string, cwd: string) {
+  const args = ["-c", line, "sh", Deno.execPath(), ...RUN];
+  const { code, stderr } = await new Deno.Command("sh", { args, cwd }).output();
+  return { code, stderr: new TextDecoder().decode(stderr) };
+}
+
 /** Starts the real command, with the permissions that the README gives it. */
 export function startSluice(args: string[], options: Deno.CommandOptions = {}) {
   return new Deno.Command(Deno.execPath(), {
-    args: ["run", "--quiet", "--no-config", ...PERMISSIONS, CLI, ...args],
+    args: [...RUN, ...args],
     stdin: "null",
     stdout: "piped",
     stderr: "piped",

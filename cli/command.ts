@@ -45,6 +45,12 @@ export function parseFlags<const T extends Record<string, Flag>>(
     return { flags: values as FlagValues<T>, operands: positionals };
   } catch (error) {
     // The first sentence names the flag; the rest is advice for programmers.
-    throw new UsageError((error as Error).message.split(/\.\s/)[0]);
+    const [what = ""] = (error as Error).message.split(/\.\s/);
+    const advice = what.includes("ambiguous")
+      ? "; write --flag=VALUE if the value starts with a dash"
+      : what.startsWith("Unknown option")
+      ? "; put -- in front if it is not meant as one"
+      : "";
+    throw new UsageError(what + advice);
   }
 }

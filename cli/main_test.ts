@@ -34,3 +34,10 @@ Deno.test("demo recovers from three faults, and cleans up", async () => {
   assertMatch(stderr, /stalls.*Resuming.*is cut.*Resuming.*drops.*Resuming/s);
   assertEquals(folder.names(), []);
 });
+
+Deno.test("an argument that starts with a dash gets a way out", async () => {
+  const operand = await sluice(["replace", "a", "-1"]);
+  assertStringIncludes(operand.stderr, "'-1'; put -- in front");
+  const value = await sluice(["count", "-n", "-x"]);
+  assertStringIncludes(value.stderr, "write --flag=VALUE");
+});

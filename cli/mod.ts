@@ -10,4 +10,7 @@
 
 import { main } from "./main.ts";
 
+if (!("Deno" in globalThis)) {
+  throw new TypeError("Cannot run sluice in this runtime: it needs Deno");
+}
 if (import.meta.main) Deno.exit(await main(Deno.args));

@@ -93,7 +93,10 @@ import { Writable } from "node:stream";
 import { copy, createClient, download, lines, openText } from "@sluice/io";
 import { serveFaults } from "@sluice/io/testing";
 
-for (const entry of ${JSON.stringify(ENTRIES)}) await import(entry);
+for (const entry of ${JSON.stringify(ENTRIES)}) {
+  if (entry.endsWith("cli")) await assert.rejects(import(entry), /needs Deno/);
+  else await import(entry);
+}
 
 writeFileSync("text", Buffer.from("\\ufeffone\\r\\ntwö", "utf16le"));
 const found = [];

@@ -43,16 +43,17 @@ ${INPUT_HELP}`,
       ? "windows-1252"
       : decodeOptionsOf(flags).encoding;
     const loneCr = !flags["no-lone-cr"];
-    const countIn = async (source: Source) =>
+    const countIn = async (source: Source, operand: string) =>
       needle === undefined
         ? await countLines(source, { encoding, loneCr, signal })
-        : (await count(await searchable(source), needle, { signal })).count;
+        : (await count(await searchable(source, operand), needle, { signal }))
+          .count;
 
     const print = printerOf(signal);
     const several = operands.length > 1;
     let total = 0;
     await forEachInput(operands, signal, async (source, operand) => {
-      const found = await countIn(source);
+      const found = await countIn(source, operand);
       total += found;
       if (several) await print(`${found}\t${printable(nameOf(operand))}\n`);
     });

@@ -79,7 +79,9 @@ function parse(args: string[]): GetArguments {
   checkHttp(url);
   if (flags.checksum !== undefined) parseChecksum(flags.checksum);
   if (flags.output === "") throw new UsageError("-o needs a path");
-  if (flags.json && flags.output === "-") {
+  // Deno lets only a program with all permissions open that name.
+  const path = flags.output === "/dev/stdout" ? "-" : flags.output;
+  if (flags.json && path === "-") {
     throw new UsageError("--json and -o - cannot share standard output");
   }
   const read = (
@@ -92,7 +94,7 @@ function parse(args: string[]): GetArguments {
   const limit = (flag: string, text: string) =>
     parseDuration(flag, text) || Infinity;
   const options = {
-    path: flags.output,
+    path,
     checksum: flags.checksum,
     headers: headersOf(flags.header ?? []),
     segments: read(

@@ -27,6 +27,15 @@ Deno.test("flags become the options of download", () => {
   assertEquals([...headers], [["x-a", "\xc3\xa9, 2"]]);
 });
 
+Deno.test("-o /dev/stdout is standard output", () => {
+  assertEquals(parseGet([URL, "-o", "/dev/stdout"]).options.path, "-");
+});
+
+Deno.test("a long checksum that is refused shows where it was cut", () => {
+  const args = [URL, "--checksum", "a".repeat(64)];
+  assertThrows(() => parseGet(args), UsageError, `"${"a".repeat(24)}…"`);
+});
+
 Deno.test("a wrong command line names what is wrong, and no secret", () => {
   for (
     const [args, words] of [

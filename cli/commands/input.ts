@@ -1,5 +1,7 @@
 /** The files, URLs and standard input that lines, count and replace read. */
 
+import { fstatSync } from "node:fs";
+import { isSameNode } from "../../copy/fs/core/identity.ts";
 import { redact, safeUrl, statusError } from "../../http/core/failures.ts";
 import { closeResource } from "../../io/core/closing.ts";
 import { attempt, noop } from "../../io/time/scheduling.ts";
@@ -40,8 +42,10 @@ export async function forEachInput(
     const read = (source: Source) => use(source, operand);
     try {
       if (HTTP.test(operand)) await withUrl(operand, signal, read);
-      else if (operand === "-" || operand === "/dev/stdin") await read(STDIN);
-      else await withFile(operand, signal, read);
+      else if (operand === "-" || operand === "/dev/stdin") {
+        refuseOutput(() => fstatSync(0));
+        await read(STDIN);
+      } else await withFile(operand, signal, read);
     } catch (error) {
       throw explained(error, nameOf(operand));
     }
@@ -61,7 +65,24 @@ async function withFile(
   const file = await watchdog
     .wait(attempt(() => Deno.open(/^file:/i.test(path) ? new URL(path) : path)))
     .finally(() => watchdog.dispose());
-  await use(file).finally(() => closeResource(file));
+  try {
+    refuseOutput(() => file.statSync());
+    await use(file);
+  } finally {
+    await closeResource(file);
+  }
+}
+
+/** Reading what is being appended to would never end, and fill the disk. */
+function refuseOutput(stat: () => Pick<Deno.FileInfo, "dev" | "ino">): void {
+  try {
+    const output = fstatSync(1);
+    if (!output.isFile() || !isSameNode(stat(), output)) return;
+  } catch {
+    // Not every system can tell of every kind of descriptor.
+    return;
+  }
+  throw new Error("it is also the output; write to another file");
 }
 
 async function withUrl(

@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { bytes, tempFolder, text } from "../../io/_test_tools.ts";
 import { serveFaults } from "../../testing/mod.ts";
-import { sluice, startSluice } from "../_test_run.ts";
+import { sluice, sluiceInShell, startSluice } from "../_test_run.ts";
 
 Deno.test("Inputs are read in turn, up to the first that fails", async () => {
   await using folder = await tempFolder();
@@ -20,6 +20,23 @@ Deno.test("Inputs are read in turn, up to the first that fails", async () => {
     "sluice",
     "Cannot read missing",
   ]);
+});
+
+Deno.test("An input that is also the output is refused", async () => {
+  await using folder = await tempFolder();
+  await Deno.writeTextFile(`${folder.path}/f`, "a\n");
+  const cases = { "replace a b f": "f", "lines < f": "standard input" };
+  for (const [command, name] of Object.entries(cases)) {
+    const line = `timeout 60 "$@" ${command} >> f`;
+    assertEquals(await sluiceInShell(line, folder.path), {
+      code: 1,
+      stderr:
+        `sluice: Cannot read ${name}: it is also the output; write to another file\n`,
+    });
+  }
+  await sluiceInShell(`"$@" replace a b f > g`, folder.path);
+  assertEquals(await Deno.readTextFile(`${folder.path}/f`), "a\n");
+  assertEquals(await Deno.readTextFile(`${folder.path}/g`), "b\n");
 });
 
 Deno.test("A URL is resumed, even from inside a match", async () => {

@@ -7,6 +7,8 @@ import type { DecodeOptions } from "../../cursor/encoding/types.ts";
 import { openReader, openWriter } from "../../io/core/open.ts";
 import type { Source } from "../../io/types.ts";
 import { type FlagValues, UsageError } from "../command.ts";
+import { note } from "../terminal.ts";
+import { nameOf } from "./input.ts";
 
 const encoder = new TextEncoder();
 
@@ -50,18 +52,28 @@ export const SEARCH_HELP = `\
 export function searchableBy(
   flags: FlagValues<typeof SEARCH_FLAGS>,
   signal: AbortSignal,
-): (source: Source) => Promise<Source> {
+): (source: Source, operand: string) => Promise<Source> {
   const options = decodeOptionsOf(flags);
   if (flags.binary && options.encoding !== undefined) {
     throw new UsageError("--binary and --encoding rule each other out");
   }
   // With a charset, only a byte-order mark is evidence: the rest are guesses.
   const hints = { ...options, charset: "utf-8" };
-  return async (source) => {
+  return async (source, operand) => {
     if (flags.binary) return source;
     const input = openReader(source, { signal });
     const { encoding } = await detect(input, hints);
-    return encoding === "utf-8" ? input : toUtf8(decodeText(input, hints));
+    if (encoding !== "utf-8") return toUtf8(decodeText(input, hints));
+    const { encoding: guess } = await detect(input, options, source);
+    if (/^utf-(16|32)/.test(guess)) {
+      note(
+        `sluice: ${
+          nameOf(operand)
+        } looks like ${guess}, but has no byte-order ` +
+          `mark and is searched as bytes; pass --encoding ${guess} or --binary`,
+      );
+    }
+    return input;
   };
 }
 

@@ -30,8 +30,8 @@ ${INPUT_HELP}`,
     if (needle === "") throw new UsageError("OLD must not be empty");
     const searchable = searchableBy(flags, signal);
     const print = printerOf(signal);
-    await forEachInput(inputs, signal, async (source) => {
-      const input = await searchable(source);
+    await forEachInput(inputs, signal, async (source, operand) => {
+      const input = await searchable(source, operand);
       const output = replace(input, needle, replacement, { signal });
       for await (const chunk of output) await print(chunk);
     });

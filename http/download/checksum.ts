@@ -43,7 +43,7 @@ export function parseChecksum(text: string): Checksum {
   if (!length) {
     throw new TypeError(
       `checksum must be like "sha256:HEX" or "sha256-BASE64", with sha256, sha384, sha512, sha1 or md5, not "${
-        printable(text).slice(0, 24)
+        printable(text).replace(/(?<=^.{24}).+/s, "…")
       }"`,
     );
   }
