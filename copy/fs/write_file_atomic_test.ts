@@ -11,7 +11,7 @@ import {
   swap,
   testFolder,
 } from "./_test_folder.ts";
-import { writeFileAtomic } from "./write_file_atomic.ts";
+import { copyFile, writeFileAtomic } from "./mod.ts";
 
 const unix = { ignore: isWindows };
 const error = new Error("on purpose");
@@ -129,3 +129,12 @@ Deno.test(
     assertEquals(await dir.names(), ["fifo"]);
   },
 );
+
+Deno.test("a failure names the target, not its temporary file", async () => {
+  await using dir = await testFolder();
+  await writeFileAtomic(dir.at("a"), bytes("a"));
+  const to = dir.at("no/b");
+  const { NotFound } = Deno.errors;
+  await assertRejects(() => writeFileAtomic(to, bytes("b")), NotFound, to);
+  await assertRejects(() => copyFile(dir.at("a"), to), NotFound, to);
+});

@@ -107,6 +107,19 @@ Deno.test("a certificate error is not retried", async () => {
   assertEquals(events, ["attempt"]);
 });
 
+Deno.test("https to a plain port says what may be wrong", async () => {
+  await using server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => new Response(),
+  );
+  using client = createClient();
+  await assertRejects(
+    () => client.fetch(`https://127.0.0.1:${server.addr.port}/`),
+    TypeError,
+    "may speak http, not https",
+  );
+});
+
 Deno.test("a denied permission is not retried", {
   permissions: { net: false },
 }, async () => {

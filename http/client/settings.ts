@@ -2,6 +2,7 @@ import {
   checkCap,
   checkFunction,
   checkNonNegative,
+  checkOptions,
   checkPositive,
   describe,
 } from "../../io/checks/check.ts";
@@ -39,6 +40,7 @@ export function isSetting(name: string): boolean {
 
 /** `base` with what `options` sets. Throws if any of that is not valid. */
 export function override(base: Settings, options: RequestOptions): Settings {
+  checkOptions(options);
   if (NAMES.every((name) => options[name] === undefined)) return base;
   checkLimits(options);
   const { onEvent = base.onEvent, healthCheck = base.healthCheck } = options;

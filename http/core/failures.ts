@@ -10,6 +10,9 @@ const URL_IN_TEXT = /\b[a-z][a-z\d+.-]{0,15}:\/\/\S+?(?=[)'"]?:?(?:\s|$))/gi;
 const LASTING =
   /certificate|CERT_|self.signed|corrupt message|wrong version number|HandshakeFailure|bad port|port \d+ are blocked|ERR_INVALID|UND_ERR_INVALID|UND_ERR_NOT_SUPPORTED/i;
 
+/** What a TLS handshake makes of an answer in plain text. */
+const NOT_TLS = /InvalidContentType|wrong version number/i;
+
 /** The failures from {@linkcode networkError} that another try may cure. */
 const passing = new WeakSet<Error>();
 
@@ -83,7 +86,9 @@ export function networkError(error: unknown, url: URL): unknown {
   const hasCode = typeof (error as { code?: unknown }).code === "string";
   if (/^(NotCapable|PermissionDenied)$/.test(error.name)) return error;
   if (!(error instanceof TypeError) && !hasCode) return error;
-  const failure = new TypeError(cannotFetch(url, rootOf(error)), {
+  let why = rootOf(error);
+  if (NOT_TLS.test(why)) why += "; the server may speak http, not https";
+  const failure = new TypeError(cannotFetch(url, why), {
     cause: redactedCopy(error),
   });
   const words = chainOf(error).map((link) =>

@@ -1,6 +1,7 @@
 import { resolveTarget } from "../../copy/fs/target.ts";
 import { checkPath } from "../../copy/fs/core/paths.ts";
 import type { ProgressOptions } from "../../copy/transfer/progress.ts";
+import { checkOptions } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
 import { requireDeno } from "../../io/checks/require_deno.ts";
 import { noop } from "../../io/time/scheduling.ts";
@@ -102,6 +103,7 @@ export async function download(
   options: DownloadOptions = {},
 ): Promise<DownloadResult> {
   requireDeno("download");
+  checkOptions(options);
   const given = checkPath("path", options.path ?? ".");
   const job = new Job(url, options);
   return await job.run(async () => {

@@ -51,6 +51,12 @@ export function checkBytes(name: string, value: unknown): void {
   throw new TypeError(`${name} must be a Uint8Array, not ${describe(value)}`);
 }
 
+/** Throws for a time or a path that stands where options belong. */
+export function checkOptions(value: unknown): void {
+  if (typeof value === "object" && value && !(value instanceof URL)) return;
+  throw new TypeError(`The options must be an object, not ${describe(value)}`);
+}
+
 /** Throws unless `value` is a function. */
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value === "function") return;

@@ -1,7 +1,12 @@
 import { TimeoutError } from "../errors.ts";
 import type { ReadTimeouts, SpeedOptions, WriteTimeouts } from "../types.ts";
 import { Alarm } from "./alarm.ts";
-import { checkNonNegative, checkPositive, describe } from "../checks/check.ts";
+import {
+  checkNonNegative,
+  checkOptions,
+  checkPositive,
+  describe,
+} from "../checks/check.ts";
 import { noop, onAbort } from "./scheduling.ts";
 
 /** Every limit that a watchdog can enforce. */
@@ -33,6 +38,7 @@ const TIME_UP = Symbol();
 
 /** Throws if a limit is not valid, and tells whether any is set. */
 export function checkLimits(limits: Limits): boolean {
+  checkOptions(limits);
   const { signal, minSpeed, speedWindow } = limits;
   if (signal !== undefined && typeof signal?.aborted !== "boolean") {
     throw new TypeError(

@@ -17,6 +17,10 @@ export async function withTemporary<T>(
     return await job(path);
   } catch (error) {
     await Deno.remove(path).catch(noop);
+    // The caller has never heard of the temporary name.
+    if (error instanceof Error && error.message.includes(path)) {
+      error.message = error.message.replaceAll(path, () => target);
+    }
     throw error;
   }
 }
