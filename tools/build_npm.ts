@@ -11,6 +11,16 @@ async function run(command: string, args: string[]): Promise<void> {
   if (!success) throw new Error(new TextDecoder().decode(stderr));
 }
 
+/** Lets types that name these compile on Node. On Deno they merge with its own. */
+const DENO_TYPES = `
+declare global {
+  namespace Deno {
+    interface FileInfo {}
+    interface FsFile {}
+  }
+}
+`;
+
 const dist = `${ROOT}dist`;
 const tarball = await Deno.makeTempFile({ suffix: ".tgz" });
 try {
@@ -23,6 +33,9 @@ try {
   for (const name of ["package.json", "README.md", "LICENSE"]) {
     await Deno.remove(`${dist}/${name}`);
   }
+  await Deno.writeTextFile(`${dist}/copy/fs/mod.d.ts`, DENO_TYPES, {
+    append: true,
+  });
 } finally {
   await Deno.remove(tarball);
 }

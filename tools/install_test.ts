@@ -37,7 +37,10 @@ async function newUser() {
       cwd,
       env,
     }).output();
-    assert(success, `${command} ${args.join(" ")}\n${text(stderr)}`);
+    assert(
+      success,
+      `${command} ${args.join(" ")}\n${text(stderr)}${text(stdout)}`,
+    );
     return text(stdout);
   }
   return {
@@ -149,6 +152,12 @@ Deno.test(
     }
     assertEquals(files.filter(({ path }) => /_test|testdata/.test(path)), []);
     await assertInstallsWithNpm(user, `${user.clone}/${filename}`, "--check");
+
+    const imports = ENTRIES.map((name) => `import "${name}";`);
+    await user.write("types.ts", imports.join("\n"));
+    const tsc = "npx -y --prefer-offline -p typescript@5.9.3 tsc types.ts";
+    const flags = "--noEmit --strict --target esnext --module nodenext";
+    await user.run(`${tsc} ${flags}`.split(" "));
   },
 );
 
