@@ -1,4 +1,5 @@
 import { derive } from "../../io/core/open.ts";
+import { andThen } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { checkChoice, needleOf } from "../core/arguments.ts";
 import { Pieces } from "../core/pieces.ts";
@@ -55,9 +56,7 @@ export function isolate(
     };
     return {
       next: (max) =>
-        pieces.ready
-          ? take(max)
-          : pieces.load().then((ready) => ready ? take(max) : null),
+        andThen(pieces.load(), (ready) => ready ? take(max) : null),
     };
   });
 }

@@ -1,6 +1,7 @@
 import { describe } from "../../io/checks/check.ts";
 import { derive } from "../../io/core/open.ts";
 import type { Chunk } from "../../io/core/supply.ts";
+import { andThen } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { bytesOf, needleOf } from "../core/arguments.ts";
 import { feed } from "../core/feed.ts";
@@ -90,9 +91,8 @@ export function replace(
   return derive(source, { signal }, (input) => {
     let output: Chunk = null;
     const use = (chunk: Chunk) => (output = rewriter.start(chunk)) !== null;
-    return {
-      next: () => rewriter.next() ?? feed(input, use).then(() => output),
-    };
+    const made = () => output;
+    return { next: () => rewriter.next() ?? andThen(feed(input, use), made) };
   });
 }
 

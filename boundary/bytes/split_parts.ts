@@ -1,6 +1,6 @@
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { breathe } from "../../io/time/scheduling.ts";
+import { andThen, breathe } from "../../io/time/scheduling.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../core/arguments.ts";
@@ -91,7 +91,7 @@ function partOf(pieces: Pieces, signal: AbortSignal | undefined): Part {
   };
   const release = () => void (open = false);
   return new Part({
-    next: () => pieces.ready ? take() : pieces.load().then(take),
+    next: () => andThen(pieces.load(), take),
     release,
     close: release,
   }, signal && { signal });

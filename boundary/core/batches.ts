@@ -7,7 +7,7 @@ export interface Producer<T> {
    * Adds at least one item to `batch`, unless it fails or resolves to `false`
    * for the end. It sees one call at a time.
    */
-  fill(batch: T[]): Promise<boolean>;
+  fill(batch: T[]): boolean | Promise<boolean>;
   /** Closes the source, after a failure with its reason. It ends a `fill`. */
   close(reason?: unknown): Promise<void>;
 }

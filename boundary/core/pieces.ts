@@ -1,5 +1,6 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import type { Chunk } from "../../io/core/supply.ts";
+import type { Soon } from "../../io/time/scheduling.ts";
 import type { Scanner } from "../engine/scanner.ts";
 import { feed } from "./feed.ts";
 
@@ -35,16 +36,11 @@ export class Pieces {
    * Waits until a piece is ready, or resolves to `false` at the end. Callers at
    * the same time share one wait.
    */
-  async load(): Promise<boolean> {
-    while (!this.ready) {
-      const loading = this.#loading ??= feed(this.#input, this.#scan);
-      try {
-        if (!await loading) return this.ready;
-      } finally {
-        if (this.#loading === loading) this.#loading = undefined;
-      }
-    }
-    return true;
+  load(): Soon<boolean> {
+    if (this.ready) return true;
+    const fed = this.#loading ?? feed(this.#input, this.#scan);
+    if (typeof fed === "boolean") return this.ready;
+    return this.#after(this.#loading = fed);
   }
 
   /** The piece that is ready, lent until the next `load()`. */
@@ -62,6 +58,17 @@ export class Pieces {
     else if (this.#match < scanner.count) {
       this.#at = scanner.starts[this.#match]!;
     } else this.#at = this.#block.length;
+  }
+
+  async #after(loading: Promise<boolean>): Promise<boolean> {
+    let more;
+    try {
+      more = await loading;
+    } finally {
+      if (this.#loading === loading) this.#loading = undefined;
+    }
+    // Another caller may have taken what came.
+    return more ? this.load() : this.ready;
   }
 
   readonly #scan = (chunk: Chunk): boolean => {

@@ -23,7 +23,11 @@ export function discard(
 ): Promise<number> {
   return consume(source, options, async (input) => {
     let size = 0;
-    for (let chunk; (chunk = await input.borrow());) size += chunk.length;
-    return size;
+    for (;;) {
+      let chunk = input.poll();
+      if (chunk instanceof Promise) chunk = await chunk;
+      if (chunk === null) return size;
+      size += chunk.length;
+    }
   });
 }

@@ -10,6 +10,7 @@ import {
   isPromise,
   linger,
   noop,
+  type Soon,
 } from "../time/scheduling.ts";
 import { type Chunk, suppliers, type Supply } from "./supply.ts";
 import {
@@ -31,6 +32,16 @@ interface Demand {
   accept(chunk: Chunk): void;
   reject(reason: unknown): void;
   wait: Wait | undefined;
+  /** For a `poll` call: its result, if that came before the call returned. */
+  early: Soon<Chunk> | undefined;
+}
+
+function acceptEarly(this: Demand, chunk: Chunk): void {
+  this.early = chunk;
+}
+
+function rejectEarly(this: Demand, reason: unknown): void {
+  this.early = Promise.reject(reason);
 }
 
 /**
@@ -83,6 +94,16 @@ export class ChunkReader implements ByteReader {
     return new Promise((resolve, reject) =>
       this.#demand(max, undefined, reject, resolve)
     );
+  }
+
+  /** `borrow()`, with no promise for a chunk that is at hand. */
+  poll(max = Infinity): Soon<Chunk> {
+    const demand = this.#demand(max, undefined, rejectEarly, acceptEarly);
+    if (demand.early !== undefined) return demand.early;
+    return new Promise((resolve, reject) => {
+      demand.accept = resolve;
+      demand.reject = reject;
+    });
   }
 
   /** The next 1 to `max` bytes, to keep, in an `ArrayBuffer` of their own. */
@@ -162,12 +183,12 @@ export class ChunkReader implements ByteReader {
 
   #lend(): Supply {
     let pending: Demand | undefined;
-    const track = (read: Promise<Chunk>) => {
-      pending = this.#demands.at(-1);
+    const track = <T>(read: T) => {
+      if (read instanceof Promise) pending = this.#demands.at(-1);
       return read;
     };
     return {
-      next: (max) => track(this.borrow(max)),
+      next: (max) => track(this.poll(max)),
       fill: (buffer) => track(this.fill(buffer)),
       unread: (chunk) => this.unread(chunk),
       release: () => pending && this.#drop(pending, closedError()),
@@ -188,10 +209,19 @@ export class ChunkReader implements ByteReader {
     direct: Demand["direct"],
     reject: Demand["reject"],
     accept: Demand["accept"],
-  ): void {
-    this.#demands.push({ max, direct, accept, reject, wait: undefined });
+  ): Demand {
+    const demand = {
+      max,
+      direct,
+      accept,
+      reject,
+      wait: undefined,
+      early: undefined,
+    };
+    this.#demands.push(demand);
     this.#restIfDue();
     this.#serve();
+    return demand;
   }
 
   /** Holds up `#serve` while the event loop gets a turn, if one is due. */
@@ -229,7 +259,8 @@ export class ChunkReader implements ByteReader {
 
   #remove(demand: Demand): void {
     const demands = this.#demands;
-    if (demands[0] === demand) demands.shift();
+    if (demands.length === 1 && demands[0] === demand) demands.pop();
+    else if (demands[0] === demand) demands.shift();
     else if (demands.includes(demand)) {
       demands.splice(demands.indexOf(demand), 1);
     }

@@ -10,6 +10,17 @@ export function isPromise<T>(
   return typeof (value as PromiseLike<T> | null)?.then === "function";
 }
 
+/**
+ * A value, or a promise of it where it is not at hand. A promise for each link
+ * in a chain of readers would cost more than the search of a small chunk.
+ */
+export type Soon<T> = T | Promise<T>;
+
+/** What `use` makes of `value`, as soon as that is there. */
+export function andThen<T, U>(value: Soon<T>, use: (value: T) => U): Soon<U> {
+  return isPromise(value) ? value.then(use) : use(value);
+}
+
 /** A promise with its settling functions; Node 20 lacks `withResolvers`. */
 export function deferred<T = void>(): PromiseWithResolvers<T> {
   const parts = {} as PromiseWithResolvers<T>;
