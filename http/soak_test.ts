@@ -104,6 +104,16 @@ Deno.test(`${TRANSFERS} transfers end in exact bytes or a typed error`, async ()
   assert(outcomes.exact > TRANSFERS / 2, JSON.stringify(outcomes));
 });
 
+/** One collection leaves megabytes that wait for the runtime's finalizers. */
+async function liveHeap() {
+  for (let round = 0; round < 3; round++) {
+    globalThis.gc();
+    await new Promise((resolve) => setTimeout(resolve));
+  }
+  globalThis.gc();
+  return Deno.memoryUsage().heapUsed;
+}
+
 Deno.test(`${REQUESTS} requests need few ports and no more memory`, async () => {
   const ports = new Set();
   let served = 0;
@@ -123,8 +133,7 @@ Deno.test(`${REQUESTS} requests need few ports and no more memory`, async () => 
         assertEquals(await (await client.fetch(url, { signal })).text(), "ok");
       }
     }));
-    globalThis.gc();
-    return Deno.memoryUsage().heapUsed;
+    return await liveHeap();
   }
   const early = await heapAfter(REQUESTS / 5);
   const growth = await heapAfter(REQUESTS * 4 / 5) - early;
