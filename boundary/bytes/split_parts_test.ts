@@ -77,6 +77,25 @@ Deno.test("A part that was passed fails, and steals nothing", async () => {
   assert((await parts.next()).done);
 });
 
+Deno.test("No part is lost, at whatever moment the next is asked for", async () => {
+  for (let ticks = 0; ticks < 30; ticks++) {
+    const source = manualSource();
+    const parts = splitParts(source.stream, "--")[Symbol.asyncIterator]();
+    source.send("a");
+    const first = (await parts.next()).value;
+    await first.read(new Uint8Array(9));
+    const late = Promise.allSettled([first.read(new Uint8Array(9))]);
+    source.send("bc");
+    for (let tick = 0; tick < ticks; tick++) await null;
+    const second = parts.next();
+    source.send("--de");
+    source.end();
+    await late;
+    assertEquals(await textIn((await second).value), "de", `${ticks} ticks`);
+    assert((await parts.next()).done);
+  }
+});
+
 Deno.test("What a wrapper holds of a part outlasts the part", async () => {
   const source = awkwardReader("a,bcd;wxyz", { size: 5, reuse: true });
   const parts = splitParts(source, ";")[Symbol.asyncIterator]();

@@ -1,13 +1,13 @@
-import { breathe, noop } from "../../io/time/scheduling.ts";
+import { breathe, noop, type Soon } from "../../io/time/scheduling.ts";
 import type { BatchedIterable } from "../types.ts";
 
 /** What makes the items of a {@linkcode Batches}. */
 export interface Producer<T> {
   /**
-   * Adds at least one item to `batch`, unless it fails or resolves to `false`
-   * for the end. It sees one call at a time.
+   * Adds at least one item to `batch`, unless it fails or gives `false` for the
+   * end. It sees one call at a time.
    */
-  fill(batch: T[]): boolean | Promise<boolean>;
+  fill(batch: T[]): Soon<boolean>;
   /** Closes the source, after a failure with its reason. It ends a `fill`. */
   close(reason?: unknown): Promise<void>;
 }

@@ -33,8 +33,8 @@ export class Pieces {
   }
 
   /**
-   * Waits until a piece is ready, or resolves to `false` at the end. Callers at
-   * the same time share one wait.
+   * Makes a piece ready, or gives `false` at the end. Callers at the same time
+   * share one wait.
    */
   load(): Soon<boolean> {
     if (this.ready) return true;

@@ -259,6 +259,7 @@ export class ChunkReader implements ByteReader {
 
   #remove(demand: Demand): void {
     const demands = this.#demands;
+    // The usual case, in which `shift` would slow small chunks measurably.
     if (demands.length === 1 && demands[0] === demand) demands.pop();
     else if (demands[0] === demand) demands.shift();
     else if (demands.includes(demand)) {

@@ -54,7 +54,8 @@ Deno.test("polling an endless source lets a timer fire", async () => {
   const signal = AbortSignal.timeout(1);
   const input = openReader(openReader(endless), { signal });
   const error = await assertRejects(async () => {
-    for (;;) {
+    // Without an end of its own, a starved timer would hang the suite.
+    for (const end = Date.now() + 30_000; Date.now() < end;) {
       const chunk = input.poll();
       if (chunk instanceof Promise) await chunk;
     }
