@@ -328,6 +328,28 @@ Deno.test("an injected fetch that ignores its signal is timed out", async () => 
   await assertRejects(() => client.fetch("http://localhost/"), TimeoutError);
 });
 
+Deno.test("a replaced global fetch may answer with any Response", async () => {
+  const original = globalThis.fetch;
+  const answers = [
+    [new Response("plain"), "plain"],
+    [new Response("sized", { headers: { "content-length": "5" } }), "sized"],
+    [new Response(ReadableStream.from([Uint8Array.of(65)])), "A"],
+    [Response.json([1]), "[1]"],
+  ];
+  using client = createClient({ headersTimeout: SHORT, retry: 0 });
+  try {
+    for (const [answer, expected] of answers) {
+      globalThis.fetch = () => Promise.resolve(answer);
+      const response = await client.fetch("http://localhost/");
+      assertEquals(await response.text(), expected);
+    }
+    globalThis.fetch = never;
+    await assertRejects(() => client.fetch("http://localhost/"), TimeoutError);
+  } finally {
+    globalThis.fetch = original;
+  }
+});
+
 Deno.test("the client works without Deno.createHttpClient", async () => {
   await using server = serveFaults({
     body: LARGE,

@@ -156,7 +156,7 @@ export class Exchange implements Holder {
     const { status } = response;
     return new Incoming(this.#hop, response, {
       watchdog: this.#watchdog,
-      isNative: this.#pool !== undefined,
+      isNative: this.#isNative(response),
       isPlainHttp1: this.#owner.transport.isPlainHttp1,
       wait: (reading) => {
         this.#limits.idleTimeout ??= idleTimeoutOf(response);
@@ -165,6 +165,11 @@ export class Exchange implements Holder {
       failure: (error, describe) => this.#failure(error, describe),
       finish: () => this.#end(status < 300 ? undefined : refused(), true),
     });
+  }
+
+  /** A test or a cache may have replaced the global `fetch`. */
+  #isNative({ type }: Response): boolean {
+    return this.#pool !== undefined && type === "basic";
   }
 
   #wait<T>(promise: Promise<T>, phase: "headers" | "read"): Promise<T> {
