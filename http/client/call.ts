@@ -24,6 +24,7 @@ import {
 } from "../core/retry.ts";
 import { Exchange, type Owner } from "../wire/exchange.ts";
 import type { Incoming } from "../wire/incoming.ts";
+import type { Whole } from "../wire/quick_try.ts";
 import type { Transport } from "../wire/transport.ts";
 import type { Prepared } from "./request.ts";
 import type { Settings } from "./settings.ts";
@@ -53,6 +54,10 @@ export class Call implements Owner {
   job: Watchdog | undefined;
   #retries = 0;
   #exchange: Exchange | undefined;
+  /** The exchange that `sendQuickly()` has left for `send()` to go on with. */
+  #begun: Exchange | undefined;
+  /** When the attempt began, as long as its response has to be reported. */
+  #unansweredSince: number | undefined;
 
   constructor(
     transport: Transport,
@@ -71,6 +76,19 @@ export class Call implements Owner {
         this.onFail?.(reason);
       },
     );
+  }
+
+  /**
+   * Begins the first attempt, and resolves to all of its answer if that is a
+   * small and prompt success. Otherwise `send()` must follow.
+   */
+  sendQuickly(): Promise<Whole | undefined> | undefined {
+    const { transport, request } = this;
+    if (!transport.alarm || transport.gate || request.hasBody) return undefined;
+    this.#begun = this.#begin(request);
+    return this.#begun.sendQuickly(request.rest, (response) => {
+      this.#report(response);
+    });
   }
 
   /**
@@ -190,30 +208,44 @@ export class Call implements Owner {
   /** One attempt: from the original URL to the end of its redirects. */
   async #attempt(extra?: Record<string, string>): Promise<Incoming> {
     const { request, watchdog } = this;
-    watchdog.throwIfFailed();
-    this.attempts++;
-    this.emit({ type: "attempt" });
-    const start = this.settings.onEvent ? watchdog.elapsed : 0;
     let hop: Hop = extra ? withHeaders(request, extra) : request;
+    let exchange = this.#begun ?? this.#begin(hop);
+    this.#begun = undefined;
     for (let redirects = 0;; redirects++) {
-      watchdog.throwIfFailed();
-      this.#exchange = new Exchange(this, hop);
       const upload = hop.hasBody ? request.upload : undefined;
-      const incoming = await this.#exchange.send(upload, request.rest);
+      const incoming = await exchange.send(upload, request.rest);
       const { response } = incoming;
       if (request.redirect !== "manual" && isRedirect(response)) {
         await incoming.discard();
         hop = this.#follow(hop, response, redirects);
+        exchange = this.#open(hop);
         continue;
       }
       incoming.redirected = redirects > 0;
-      if (this.settings.onEvent) {
-        const duration = watchdog.elapsed - start;
-        this.emit({ type: "response", status: response.status, duration });
-      }
+      this.#report(response);
       watchdog.throwIfFailed();
       return incoming;
     }
+  }
+
+  #begin(hop: Hop): Exchange {
+    this.watchdog.throwIfFailed();
+    this.attempts++;
+    this.emit({ type: "attempt" });
+    if (this.settings.onEvent) this.#unansweredSince = this.watchdog.elapsed;
+    return this.#open(hop);
+  }
+
+  #open(hop: Hop): Exchange {
+    this.watchdog.throwIfFailed();
+    return this.#exchange = new Exchange(this, hop);
+  }
+
+  #report({ status }: Response): void {
+    if (this.#unansweredSince === undefined) return;
+    const duration = this.watchdog.elapsed - this.#unansweredSince;
+    this.#unansweredSince = undefined;
+    this.emit({ type: "response", status, duration });
   }
 
   #follow(hop: Hop, { status, headers }: Response, redirects: number): Hop {

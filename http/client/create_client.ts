@@ -63,6 +63,12 @@ export function createClient(options: ClientOptions = {}): Client {
     const call = new Call(transport, settings, request);
     try {
       if (isHttp(url)) {
+        const whole = await call.sendQuickly();
+        if (whole) {
+          call.close();
+          const { response, body } = whole;
+          return responseOf({ response, hop: request }, body);
+        }
         const { incoming, body } = await open(call);
         return responseOf(incoming, body);
       }
@@ -80,6 +86,7 @@ export function createClient(options: ClientOptions = {}): Client {
 
   function close(): void {
     inside.closed = true;
+    transport.alarm?.close();
     transport.pools?.close();
   }
 

@@ -5,6 +5,11 @@ import { openReader } from "../../io/core/open.ts";
 import { withoutFragment } from "../core/url.ts";
 import type { Incoming } from "../wire/incoming.ts";
 
+/** What is known of a response apart from its body. */
+type Head =
+  & Pick<Incoming, "response" | "hop">
+  & Partial<Pick<Incoming, "redirected" | "decoded">>;
+
 /** What a response of `fetch` tells, and a constructed one cannot be told. */
 interface Origin {
   url: URL;
@@ -87,7 +92,7 @@ class FetchedResponse extends Response {
 }
 
 /** The headers that are true of the body as it is read. */
-export function headersAsRead({ response, decoded }: Incoming): Headers {
+export function headersAsRead({ response, decoded }: Head): Headers {
   if (!decoded) return response.headers;
   const headers = new Headers(response.headers);
   headers.delete("content-encoding");
@@ -97,15 +102,15 @@ export function headersAsRead({ response, decoded }: Incoming): Headers {
 
 /** The response to hand to the caller, with `body` in place of its own. */
 export function responseOf(
-  incoming: Incoming,
+  head: Head,
   body: BodyInit | null,
 ): Response {
-  const { response: native, hop: { url }, redirected } = incoming;
+  const { response: native, hop: { url }, redirected = false } = head;
   // `Deno.serve` sends what the constructor got, and that refuses odd statuses.
   const status = native.status >= 200 && native.status < 600
     ? native.status
     : 502;
-  const init = { status, headers: headersAsRead(incoming) };
+  const init = { status, headers: headersAsRead(head) };
   const isWhole = body instanceof Uint8Array;
   return new FetchedResponse(body, init, { url, redirected, native, isWhole });
 }

@@ -5,11 +5,12 @@ import type { Source } from "../../io/types.ts";
 import type { Settings } from "../client/settings.ts";
 import { isTimeout, networkError, timeoutError } from "../core/failures.ts";
 import type { Hop } from "../core/redirect.ts";
-import { isIdempotent } from "../core/retry.ts";
+import { initOf } from "./fetch_init.ts";
 import type { Holder } from "./gate.ts";
 import { HealthWatch } from "./health.ts";
 import { Incoming } from "./incoming.ts";
 import type { Pool } from "./pools.ts";
+import { QuickTry, type Whole } from "./quick_try.ts";
 import { PATIENCE } from "./small_body.ts";
 import type { Transport } from "./transport.ts";
 import { Sending, type Upload } from "./upload.ts";
@@ -40,7 +41,9 @@ export class Exchange implements Holder {
   readonly #hop: Hop;
   readonly #origin: string;
   readonly #limits: Limits;
-  readonly #watchdog: Watchdog;
+  readonly #controller = new AbortController();
+  #guard: Watchdog | undefined;
+  #quick: QuickTry | undefined;
   #pool: Pool | undefined;
   #health: HealthWatch | undefined;
   #sending: Sending | undefined;
@@ -55,7 +58,34 @@ export class Exchange implements Holder {
     const { headersTimeout, idleTimeout, minSpeed, speedWindow } =
       owner.settings;
     this.#limits = { headersTimeout, idleTimeout, minSpeed, speedWindow };
-    this.#watchdog = new Watchdog(this.#limits, (reason) => this.#end(reason));
+  }
+
+  /**
+   * Sends a request that has no body and meets no gate, and resolves to all of
+   * its answer if that is small and prompt. Otherwise `send()` goes on with it.
+   */
+  sendQuickly(
+    rest: RequestInit | undefined,
+    onSuccess: (response: Response) => void,
+  ): Promise<Whole | undefined> {
+    let responding;
+    try {
+      responding = this.#fetch(rest);
+    } catch (error) {
+      responding = Promise.reject(error);
+    }
+    this.#waiting("headers");
+    const { headersTimeout } = this.#limits;
+    const { alarm } = this.#owner.transport;
+    this.#quick = new QuickTry(responding, headersTimeout!, alarm!, {
+      onSuccess: (response) => {
+        this.#heard();
+        onSuccess(response);
+        return this.#isNative(response);
+      },
+      onWhole: () => this.#end(undefined, true),
+    });
+    return this.#quick.outcome;
   }
 
   /** Sends the request, and resolves when the headers are in. */
@@ -76,7 +106,12 @@ export class Exchange implements Holder {
       if (upload) await this.#openUpload(upload);
       this.#watchdog.throwIfFailed();
       this.#watchdog.expectWait(PATIENCE);
-      response = await this.#wait(this.#fetch(rest), "headers");
+      const quick = this.#quick;
+      response = await this.#wait(
+        quick?.responding ?? this.#fetch(rest),
+        "headers",
+        quick && performance.now() - quick.started,
+      );
       this.#watchdog.throwIfFailed();
     } catch (error) {
       throw this.#failure(error, (error) => networkError(error, this.#hop.url));
@@ -87,6 +122,11 @@ export class Exchange implements Holder {
   /** Ends the exchange and drops its connection, unless it has ended. */
   fail(reason: unknown): void {
     this.#watchdog.fail(reason);
+  }
+
+  /** Made when it is first needed, which for most small bodies is never. */
+  get #watchdog(): Watchdog {
+    return this.#guard ??= new Watchdog(this.#limits, (why) => this.#end(why));
   }
 
   async #openUpload(upload: Upload): Promise<void> {
@@ -110,32 +150,20 @@ export class Exchange implements Holder {
 
   #fetch(rest: RequestInit | undefined): Promise<Response> {
     const { transport, lane, settings } = this.#owner;
-    const { url, method, headers } = this.#hop;
-    const { signal } = this.#watchdog;
-    const init: RequestInit & Record<string, unknown> = {
-      ...rest,
-      method,
+    const { signal } = this.#controller;
+    const { init, isFragile } = initOf(this.#hop, this.#sending, {
+      rest,
       signal,
-      redirect: "manual",
-    };
-    if (headers) init.headers = headers;
+      hasPools: transport.pools !== undefined,
+    });
     const pools = init.client ? undefined : transport.pools;
-    const sending = this.#sending;
-    if (sending && !sending.isEmpty) {
-      init.body = sending.body(transport.pools !== undefined);
-      init.duplex = "half";
-    }
-    // When a reused connection closes unanswered, Deno resends a request that
-    // has no body. Such a one gets a new connection, or else an empty stream.
-    const fragile = !init.body && !isIdempotent(method, headers);
-    if (sending?.isEmpty) init.body = new Uint8Array();
     if (pools) {
-      this.#pool = pools.acquire(fragile ? undefined : this.#origin + lane);
+      this.#pool = pools.acquire(isFragile ? undefined : this.#origin + lane);
       init.client = this.#pool.client;
       if (settings.healthCheck) this.#watchHealth(settings.healthCheck);
-    } else if (fragile) init.body = new Blob();
+    } else if (isFragile) init.body = new Blob();
 
-    const responding = transport.fetch(url.href, init);
+    const responding = transport.fetch(this.#hop.url.href, init);
     if (!pools) {
       // An injected `fetch` may ignore the signal, and answer late.
       responding.then((late) => this.#ended ? late.body?.cancel() : undefined)
@@ -158,6 +186,7 @@ export class Exchange implements Holder {
       watchdog: this.#watchdog,
       isNative: this.#isNative(response),
       isPlainHttp1: this.#owner.transport.isPlainHttp1,
+      begun: this.#quick?.body,
       wait: (reading) => {
         this.#limits.idleTimeout ??= idleTimeoutOf(response);
         return this.#wait(reading, "read");
@@ -172,16 +201,28 @@ export class Exchange implements Holder {
     return this.#pool !== undefined && type === "basic";
   }
 
-  #wait<T>(promise: Promise<T>, phase: "headers" | "read"): Promise<T> {
+  #wait<T>(
+    promise: Promise<T>,
+    phase: "headers" | "read",
+    waited?: number,
+  ): Promise<T> {
+    this.#waiting(phase);
+    return this.#watchdog.wait(promise, phase, waited).then((value) => {
+      this.#heard();
+      return value;
+    });
+  }
+
+  #waiting(phase: "headers" | "read"): void {
     this.#phase = phase;
     this.unreadSince = Infinity;
     this.#health?.waiting();
-    return this.#watchdog.wait(promise, phase).then((value) => {
-      this.#phase = undefined;
-      if (this.#owner.transport.gate) this.unreadSince = performance.now();
-      this.#health?.heard();
-      return value;
-    });
+  }
+
+  #heard(): void {
+    this.#phase = undefined;
+    if (this.#owner.transport.gate) this.unreadSince = performance.now();
+    this.#health?.heard();
   }
 
   /** Fails the exchange, and returns what to throw. */
@@ -200,7 +241,9 @@ export class Exchange implements Holder {
     this.#ended = true;
     const { pools, gate } = this.#owner.transport;
     const pool = this.#pool;
-    this.#watchdog.dispose();
+    if (!finished) this.#controller.abort(reason);
+    this.#guard?.dispose();
+    this.#quick?.wake();
     this.#health?.stop();
     this.#sending?.end(reason);
     this.#sending?.outlive({

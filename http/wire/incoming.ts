@@ -1,6 +1,5 @@
 import type { Bytes } from "../../io/core/bytes.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { noop } from "../../io/time/scheduling.ts";
 import { supplyOf } from "../../io/core/sources.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
 import type { Watchdog } from "../../io/time/watchdog.ts";
@@ -11,6 +10,7 @@ import {
   contentEncoding,
   contentLength,
 } from "../core/version.ts";
+import { nativeSupply } from "./native.ts";
 import { PATIENCE, SMALL_BODY, SmallBody } from "./small_body.ts";
 
 /** What a response needs from its exchange. */
@@ -20,6 +20,8 @@ export interface Line {
   isNative: boolean;
   /** Whether a connection without TLS is known to speak HTTP/1. */
   isPlainHttp1: boolean;
+  /** The reading of the body, if that has begun. */
+  begun: SmallBody | undefined;
   /** Waits for the body, under the limits of the attempt. */
   wait(reading: Promise<Chunk>): Promise<Chunk>;
   /** Fails the exchange, and returns what to throw. */
@@ -33,16 +35,6 @@ function decodes(encoding: string, { headers }: Hop): boolean {
   if (!globalThis.Deno) return /^((x-)?gzip|deflate|br)$/.test(encoding);
   return /^(gzip|br)$/.test(encoding) && !headers?.has("range") &&
     headers?.get("accept-encoding") !== "identity";
-}
-
-/** Deno's own body needs none of the costly distrust that others get. */
-function nativeSupply(body: ReadableStream<Uint8Array>): Supply {
-  const reader = body.getReader({ mode: "byob" });
-  return {
-    fill: (buffer) =>
-      reader.read(buffer).then(({ done, value }) => done ? null : value),
-    close: (reason) => reader.cancel(reason).catch(noop),
-  };
 }
 
 /** A response on the wire. It must be read to its end, discarded or failed. */
@@ -69,7 +61,8 @@ export class Incoming {
     this.decoded = encoding !== undefined && decodes(encoding, hop);
     this.length = this.decoded ? undefined : contentLength(response.headers);
     const { body } = response;
-    this.#supply = body && (line.isNative ? nativeSupply : supplyOf)(body);
+    this.#supply = line.begun?.supply ??
+      (body && (line.isNative ? nativeSupply : supplyOf)(body));
     if (!body) this.#finish();
   }
 
@@ -126,14 +119,12 @@ export class Incoming {
    */
   async readAtOnce(): Promise<Bytes | { error: unknown } | undefined> {
     if (!this.#supply!.fill) return undefined;
-    const body = new SmallBody(
-      this.#supply!,
-      this.length!,
-      this.#line.isNative,
-    );
+    const { begun, isNative, watchdog } = this.#line;
+    const body = begun ?? new SmallBody(this.#supply!, this.length!, isNative);
     let failure;
     try {
-      const whole = await this.#line.watchdog.waitAtMost(body.whole, PATIENCE);
+      const patience = body.due - performance.now();
+      const whole = await watchdog.waitAtMost(body.whole, patience);
       if (whole) {
         this.#finish();
         return whole;

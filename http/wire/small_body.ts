@@ -13,21 +13,23 @@ export const PATIENCE = 100;
 export class SmallBody {
   /** Resolves to all of it, or to `undefined` if its length is another. */
   readonly whole: Promise<Bytes | undefined>;
+  /** When to stop waiting for that, on the clock of `performance.now()`. */
+  readonly due = performance.now() + PATIENCE;
+  readonly supply: Supply;
   received = 0;
-  readonly #supply: Supply;
   readonly #chunks: Bytes[] = [];
   #pending: PromiseLike<Chunk> | undefined;
   #handedOver = false;
 
   /** `supply` must have `fill`. If `isExact`, it cannot exceed `length`. */
   constructor(supply: Supply, length: number, isExact: boolean) {
-    this.#supply = supply;
+    this.supply = supply;
     this.whole = this.#read(length, isExact);
   }
 
   /** Stops reading, and returns the body as if none of it had been read. */
   handOver(): Supply {
-    const supply = this.#supply;
+    const { supply } = this;
     this.#handedOver = true;
     return {
       next: () => {
@@ -46,8 +48,8 @@ export class SmallBody {
       // The end costs a read of its own, unless it is certain.
       const rest = length - this.received;
       const chunk = rest === 0 && isExact
-        ? void this.#supply.close()
-        : await (this.#pending = this.#supply.fill!(new Uint8Array(rest || 1)));
+        ? void this.supply.close()
+        : await (this.#pending = this.supply.fill!(new Uint8Array(rest || 1)));
       if (this.#handedOver) break;
       if (!chunk) {
         if (this.received < length) break;

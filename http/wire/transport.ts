@@ -1,13 +1,17 @@
 import { checkCap, checkFunction } from "../../io/checks/check.ts";
+import { SharedAlarm } from "../../io/time/shared_alarm.ts";
 import type { ClientOptions } from "../client/types.ts";
 import { Gate } from "./gate.ts";
 import { hasPools, Pools } from "./pools.ts";
+import { PATIENCE } from "./small_body.ts";
 
 /** What all the calls of one client share. */
 export interface Transport {
   fetch: NonNullable<ClientOptions["fetch"]>;
   /** Unset with an injected `fetch`, and outside Deno. */
   pools: Pools | undefined;
+  /** Watches the quick tries. It is set, and must be closed, with `pools`. */
+  alarm: SharedAlarm | undefined;
   gate: Gate | undefined;
   /** Whether a connection without TLS is known to speak HTTP/1. */
   isPlainHttp1: boolean;
@@ -29,6 +33,7 @@ export function createTransport(options: ClientOptions): Transport {
   return {
     fetch: (url, init) => (injected ?? fetch)(url, init),
     pools: pooled ? new Pools(connection) : undefined,
+    alarm: pooled ? new SharedAlarm(PATIENCE) : undefined,
     gate: maxConcurrent < Infinity ? new Gate(maxConcurrent) : undefined,
     isPlainHttp1: !injected && connection?.http1 !== false,
   };

@@ -124,11 +124,16 @@ export class Watchdog {
     if (this.#failure) throw this.#failure.reason;
   }
 
-  /** Settles as `promise` does, unless a limit or a failure comes first. */
-  wait<T>(promise: PromiseLike<T>, phase?: Phase): Promise<T> {
-    return new Promise((resolve, reject) =>
-      this.#leaveAfter(promise, this.enter(phase, reject), resolve, reject)
-    );
+  /**
+   * Settles as `promise` does, unless a limit or a failure comes first. The
+   * limit of `phase` is shortened by what has been `waited` elsewhere.
+   */
+  wait<T>(promise: PromiseLike<T>, phase?: Phase, waited = 0): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const wait = this.enter(phase, reject);
+      if (waited > 0) this.#ringBy(wait.due -= waited);
+      this.#leaveAfter(promise, wait, resolve, reject);
+    });
   }
 
   /** Like `wait()`, but resolves to `undefined` after `ms`. */

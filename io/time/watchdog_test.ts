@@ -27,6 +27,16 @@ Deno.test("a phase that times out rejects its own wait alone", async () => {
   watchdog.dispose();
 });
 
+Deno.test("time that was waited elsewhere counts toward a limit", async () => {
+  const watchdog = new Watchdog({ headersTimeout: 3_600_000, timeout: 20_000 });
+  await assertRejects(
+    () => watchdog.wait(never(), "headers", 3_599_995),
+    TimeoutError,
+    "headersTimeout (3600000 ms)",
+  );
+  watchdog.dispose();
+});
+
 Deno.test("the total timeout fails every wait, now and later", async () => {
   let told;
   const watchdog = new Watchdog({ timeout: 5 }, (reason) => told = reason);

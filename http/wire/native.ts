@@ -1,0 +1,12 @@
+import type { Supply } from "../../io/core/supply.ts";
+import { noop } from "../../io/time/scheduling.ts";
+
+/** Deno's own body needs none of the costly distrust that others get. */
+export function nativeSupply(body: ReadableStream<Uint8Array>): Supply {
+  const reader = body.getReader({ mode: "byob" });
+  return {
+    fill: (buffer) =>
+      reader.read(buffer).then(({ done, value }) => done ? null : value),
+    close: (reason) => reader.cancel(reason).catch(noop),
+  };
+}
