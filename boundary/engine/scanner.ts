@@ -7,6 +7,7 @@ import {
   TINY,
 } from "../../io/engine/engine.ts";
 import { probeOf, SIEVE_DEPTH, sieveOf } from "./patterns.ts";
+import { SAMPLED_FROM, Sampler } from "./sampler.ts";
 
 const NOTHING = new Uint8Array(0);
 
@@ -35,6 +36,7 @@ export class Scanner {
   which: Int32Array = new Int32Array(8);
   readonly #automaton: Automaton;
   #probe: Probe | undefined;
+  #sampler: Sampler | undefined;
   #sieve: Uint8Array | undefined;
   #state = 0;
   #stateBefore = 0;
@@ -108,18 +110,25 @@ export class Scanner {
     const { length } = chunk;
     let at = this.#state === 0 ? 0 : this.#walk(chunk, 0, 0);
     if (length - at >= TINY) {
-      const engine = engineFor(length);
       at = this.needles.length === 1
-        ? this.#find(engine, chunk, at)
-        : this.#sift(engine, chunk, at);
+        ? this.#find(chunk, at)
+        : this.#sift(engineFor(length), chunk, at);
     }
     this.#walk(chunk, at, length);
   }
 
-  #find(engine: Engine, chunk: Uint8Array, at: number): number {
+  #find(chunk: Uint8Array, at: number): number {
     const needle = this.needles[0]!;
-    const from = at - this.held;
+    let from = at - this.held;
+    if (needle.length >= SAMPLED_FROM) {
+      from = (this.#sampler ??= new Sampler(needle)).skip(chunk, from);
+      if (from >= at) {
+        at = from;
+        this.#state = 0;
+      }
+    }
     if (chunk.length - from < needle.length) return at;
+    const engine = engineFor(chunk.length);
     const count = engine.find(chunk, from, this.#probe ??= probeOf(needle));
     const first = this.#reserve(count);
     const { found } = engine;

@@ -11,6 +11,7 @@ import {
   utf8,
 } from "../_test_util.ts";
 import { WINDOW } from "../../io/engine/engine.ts";
+import { SAMPLED_FROM } from "./sampler.ts";
 import { Scanner } from "./scanner.ts";
 
 function scanAll(chunks: Iterable<Uint8Array>, needles: string[]) {
@@ -73,6 +74,21 @@ testEngines("Scanner takes needles past 256 bytes and past the window", () => {
     const text = `${needle}${near}..${needle}${needle}.${needle.slice(0, -1)}`;
     check(text, [needle], [1460, WINDOW]);
     check(text, [needle, needle.slice(5, 200)], [WINDOW]);
+  }
+});
+
+testEngines("Scanner finds a sampled needle wherever it lies or is cut", () => {
+  const random = seeded(2);
+  const letters = (length: number) =>
+    Array.from({ length }, () => "abcdefgh"[random(8)]).join("");
+  for (const size of [SAMPLED_FROM, 40, 128, 129, 150]) {
+    const needle = letters(size);
+    for (let before = 0; before <= 2 * size + 50; before++) {
+      const cut = needle.slice(0, random(size));
+      const text = ".".repeat(before) + needle + letters(random(99)) + cut +
+        needle + ".".repeat(60) + cut;
+      check(text, [needle], [size + 50, 2 * size + 48, WINDOW]);
+    }
   }
 });
 
