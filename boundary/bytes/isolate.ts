@@ -1,5 +1,4 @@
 import { derive } from "../../io/core/open.ts";
-import { andThen } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { checkChoice, needleOf } from "../core/arguments.ts";
 import { Pieces } from "../core/pieces.ts";
@@ -55,8 +54,7 @@ export function isolate(
       );
     };
     return {
-      next: (max) =>
-        andThen(pieces.load(), (ready) => ready ? take(max) : null),
+      next: (max) => pieces.loadFor((ready) => ready ? take(max) : null),
     };
   });
 }

@@ -1,10 +1,9 @@
 import { describe } from "../../io/checks/check.ts";
 import { derive } from "../../io/core/open.ts";
 import type { Chunk } from "../../io/core/supply.ts";
-import { andThen } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { bytesOf, needleOf } from "../core/arguments.ts";
-import { feed } from "../core/feed.ts";
+import { feedFor } from "../core/feed.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { Needle } from "../types.ts";
 import { Rewriter } from "./rewriter.ts";
@@ -92,7 +91,7 @@ export function replace(
     let output: Chunk = null;
     const use = (chunk: Chunk) => (output = rewriter.start(chunk)) !== null;
     const made = () => output;
-    return { next: () => rewriter.next() ?? andThen(feed(input, use), made) };
+    return { next: () => rewriter.next() ?? feedFor(input, use, made) };
   });
 }
 

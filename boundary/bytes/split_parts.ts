@@ -1,13 +1,12 @@
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
-import { andThen, breathe } from "../../io/time/scheduling.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import { breathe } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../core/arguments.ts";
 import { Batches } from "../core/batches.ts";
 import { Pieces } from "../core/pieces.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { Needle } from "../types.ts";
+import { Part } from "./part.ts";
 
 /**
  * Splits a source into the parts between delimiters, each a reader, so that a
@@ -59,7 +58,7 @@ export function splitParts(
       }
       await breathe();
       if (!await pieces.load() || closed) return false;
-      batch.push(part = partOf(pieces, signal));
+      batch.push(part = new Part(pieces, signal));
       return true;
     },
     close(reason) {
@@ -68,31 +67,4 @@ export function splitParts(
       return input.abort(reason);
     },
   }, signal);
-}
-
-/** A reader with nothing of its own to close, so that closing never waits. */
-class Part extends ChunkReader {
-  override close(): Promise<void> {
-    return Promise.resolve(this.release());
-  }
-}
-
-function partOf(pieces: Pieces, signal: AbortSignal | undefined): Part {
-  let open = true;
-  let own = new Uint8Array(0);
-  const take = (): Chunk => {
-    // A read that outlives its part must not take bytes from a later one.
-    if (!open || !pieces.ready || pieces.atMatch) return null;
-    // Whatever wraps the part may still hold this when the source reads on.
-    const piece = pieces.take();
-    if (piece.length > own.length) own = new Uint8Array(piece.length);
-    own.set(piece);
-    return piece.length < own.length ? own.subarray(0, piece.length) : own;
-  };
-  const release = () => void (open = false);
-  return new Part({
-    next: () => andThen(pieces.load(), take),
-    release,
-    close: release,
-  }, signal && { signal });
 }

@@ -1,5 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import { detectEncoding } from "../../cursor/detect_encoding.ts";
 import { awkwardReader } from "../../testing/awkward/awkward_reader.ts";
+import { seeded } from "../../testing/random.ts";
 import {
   coarseSources,
   forAllSources,
@@ -13,6 +15,7 @@ import {
   utf8,
 } from "../_test_util.ts";
 import { isolate } from "./isolate.ts";
+import { readUntil } from "./read_until.ts";
 import { splitParts } from "./split_parts.ts";
 
 async function all(parts) {
@@ -106,6 +109,38 @@ Deno.test("What a wrapper holds of a part outlasts the part", async () => {
   await parts.next();
   assertEquals(textOf(buffer.subarray(0, await wrapper.read(buffer))), "bcd");
   await parts.return();
+});
+
+Deno.test("A part keeps all that is given back to it", async () => {
+  // The first call gives back the rest of a chunk, and then the "bcd" before it.
+  const source = ["1abcd", "23456;"].map(utf8);
+  for await (const part of splitParts(source, ";")) {
+    assertEquals((await readUntil(part, ["a", "abcde"])).delimiter, "a");
+    assertEquals(await textIn(part), "bcd23456");
+  }
+});
+
+Deno.test("A part is the same in any mix of ways to read it", async () => {
+  const buffer = new Uint8Array(3);
+  const ways = [
+    async (part) => textOf(buffer.subarray(0, await part.read(buffer) ?? 0)),
+    async (part) => {
+      const { bytes, delimiter } = await readUntil(part, ["a", "abQb", "b.."]);
+      return textOf(bytes) + (delimiter ?? "");
+    },
+    async (part) => textOf((await readUntil(part, "QQQQ;", { buffer })).bytes),
+    (part) => detectEncoding(part, { encoding: "utf-8" }).then(() => ""),
+  ];
+  const random = seeded(7);
+  await forAllSources(searches(1), 40, async (source, { text, needles }) => {
+    const got = [];
+    for await (const part of splitParts(source, needles[0])) {
+      let read = "";
+      for (let i = random(6); i > 0; i--) read += await ways[random(4)](part);
+      got.push(read + await textIn(part));
+    }
+    assertEquals(got, recordsOf(text, needles[0]));
+  });
 });
 
 Deno.test("A part fails when its source does", async () => {

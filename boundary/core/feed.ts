@@ -12,22 +12,41 @@ type Use = (chunk: Chunk) => boolean | void;
  * one. Tells whether more may follow.
  */
 export function feed(input: ChunkReader, use: Use): Soon<boolean> {
+  return feedFor(input, use, Boolean);
+}
+
+/** `feed()` that gives what `finish` makes of its answer, with no further wait. */
+export function feedFor<T>(
+  input: ChunkReader,
+  use: Use,
+  finish: (more: boolean) => T,
+): Soon<T> {
   for (;;) {
-    const chunk = input.poll();
-    if (chunk instanceof Promise) return feedLater(input, use, chunk);
-    if (isLast(input, use, chunk)) return chunk !== null;
+    const chunk = input.now();
+    if (chunk === undefined) return feedLater(input, use, finish);
+    if (isLast(input, use, chunk)) return finish(chunk !== null);
   }
 }
 
-async function feedLater(
+/** With callbacks, since a promise costs more than the search of a small chunk. */
+function feedLater<T>(
   input: ChunkReader,
   use: Use,
-  next: Soon<Chunk>,
-): Promise<boolean> {
-  for (;; next = input.poll()) {
-    const chunk = next instanceof Promise ? await next : next;
-    if (isLast(input, use, chunk)) return chunk !== null;
-  }
+  finish: (more: boolean) => T,
+): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const accept = (chunk: Chunk | undefined) => {
+      try {
+        for (; chunk !== undefined; chunk = input.now()) {
+          if (isLast(input, use, chunk)) return resolve(finish(chunk !== null));
+        }
+        input.request(accept, reject);
+      } catch (error) {
+        reject(error);
+      }
+    };
+    input.request(accept, reject);
+  });
 }
 
 /** Lends `use` a window's worth of `chunk`, and tells whether to stop. */

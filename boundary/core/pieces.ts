@@ -2,7 +2,7 @@ import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { Soon } from "../../io/time/scheduling.ts";
 import type { Scanner } from "../engine/scanner.ts";
-import { feed } from "./feed.ts";
+import { feedFor } from "./feed.ts";
 
 /**
  * A place in an input that is seen as matches and the stretches between them.
@@ -12,9 +12,10 @@ export class Pieces {
   readonly #input: ChunkReader;
   readonly #scanner: Scanner;
   #block: Uint8Array = new Uint8Array(0);
+  #length = 0;
   #at = 0;
   #match = 0;
-  #loading: Promise<boolean> | undefined;
+  #loading: Promise<unknown> | undefined;
 
   constructor(input: ChunkReader, scanner: Scanner) {
     this.#input = input;
@@ -23,7 +24,7 @@ export class Pieces {
 
   /** Whether there is a piece to take. */
   get ready(): boolean {
-    return this.#at < this.#block.length;
+    return this.#at < this.#length;
   }
 
   /** Whether the piece that is ready is a match. */
@@ -32,15 +33,31 @@ export class Pieces {
       this.#scanner.starts[this.#match] === this.#at;
   }
 
-  /**
-   * Makes a piece ready, or gives `false` at the end. Callers at the same time
-   * share one wait.
-   */
+  /** Makes a piece ready, or gives `false` at the end. */
   load(): Soon<boolean> {
-    if (this.ready) return true;
-    const fed = this.#loading ?? feed(this.#input, this.#scan);
-    if (typeof fed === "boolean") return this.ready;
-    return this.#after(this.#loading = fed);
+    return this.loadFor(Boolean);
+  }
+
+  /**
+   * Gives what `use` makes of the answer of `load()`, at the moment when that is
+   * known. Callers at the same time take turns.
+   */
+  loadFor<T>(use: (ready: boolean) => T): Soon<T> {
+    if (this.ready) return use(true);
+    const loading = this.#loading;
+    if (loading) {
+      const again = () => {
+        if (this.#loading === loading) this.#loading = undefined;
+        return this.loadFor(use);
+      };
+      return loading.then(again, again);
+    }
+    const fed = feedFor(this.#input, this.#scan, () => {
+      this.#loading = undefined;
+      return use(this.ready);
+    });
+    if (fed instanceof Promise) this.#loading = fed;
+    return fed;
   }
 
   /** The piece that is ready, lent until the next `load()`. */
@@ -57,23 +74,13 @@ export class Pieces {
     if (this.atMatch) this.#at = scanner.endOf(this.#match++);
     else if (this.#match < scanner.count) {
       this.#at = scanner.starts[this.#match]!;
-    } else this.#at = this.#block.length;
-  }
-
-  async #after(loading: Promise<boolean>): Promise<boolean> {
-    let more;
-    try {
-      more = await loading;
-    } finally {
-      if (this.#loading === loading) this.#loading = undefined;
-    }
-    // Another caller may have taken what came.
-    return more ? this.load() : this.ready;
+    } else this.#at = this.#length;
   }
 
   readonly #scan = (chunk: Chunk): boolean => {
     this.#scanner.scan(chunk);
     this.#block = this.#scanner.block();
+    this.#length = this.#scanner.length;
     this.#at = this.#match = 0;
     return this.ready;
   };

@@ -1,3 +1,4 @@
+import { feed } from "../../boundary/core/feed.ts";
 import { consume } from "../../io/core/open.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";
 
@@ -23,11 +24,7 @@ export function discard(
 ): Promise<number> {
   return consume(source, options, async (input) => {
     let size = 0;
-    for (;;) {
-      let chunk = input.poll();
-      if (chunk instanceof Promise) chunk = await chunk;
-      if (chunk === null) return size;
-      size += chunk.length;
-    }
+    await feed(input, (chunk) => void (size += chunk?.length ?? 0));
+    return size;
   });
 }

@@ -7,7 +7,6 @@ import {
   attempt,
   breathe,
   CLOSE_PATIENCE,
-  isPromise,
   linger,
   noop,
   type Soon,
@@ -32,17 +31,16 @@ interface Demand {
   accept(chunk: Chunk): void;
   reject(reason: unknown): void;
   wait: Wait | undefined;
-  /** For a `poll` call: its result, if that came before the call returned. */
-  early: Soon<Chunk> | undefined;
 }
 
-function acceptEarly(this: Demand, chunk: Chunk): void {
-  this.early = chunk;
-}
-
-function rejectEarly(this: Demand, reason: unknown): void {
-  this.early = Promise.reject(reason);
-}
+/** Stands in for the demand when `now()` asks the supply. */
+const NOBODY: Demand = {
+  max: Infinity,
+  direct: undefined,
+  accept: noop,
+  reject: noop,
+  wait: undefined,
+};
 
 /**
  * The one implementation of `ByteReader`. Beyond that interface it offers the
@@ -98,12 +96,43 @@ export class ChunkReader implements ByteReader {
 
   /** `borrow()`, with no promise for a chunk that is at hand. */
   poll(max = Infinity): Soon<Chunk> {
-    const demand = this.#demand(max, undefined, rejectEarly, acceptEarly);
-    if (demand.early !== undefined) return demand.early;
-    return new Promise((resolve, reject) => {
-      demand.accept = resolve;
-      demand.reject = reject;
-    });
+    try {
+      const chunk = this.now(max);
+      return chunk === undefined ? this.borrow(max) : chunk;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /**
+   * The next 1 to `max` bytes if they are at hand, for use at once; a failure may
+   * be thrown. After `undefined`, a read that can wait must follow at once.
+   */
+  now(max = Infinity): Chunk | undefined {
+    while (this.#demands.length === 0 && !this.#askedFor && !this.#closed) {
+      this.#restIfDue();
+      if (this.#resting) break;
+      if (this.#rest.length > 0) return this.#trim(this.#rest.pop()!, max);
+      if (this.#supplyError) break;
+      if (this.#ended) return null;
+      try {
+        const chunk = this.#ask(NOBODY, max);
+        if (chunk) return this.#trim(chunk, max);
+      } catch (error) {
+        this.#onError(error);
+        throw error;
+      }
+    }
+    return undefined;
+  }
+
+  /** Waits for what `now()` gives. The callbacks must not throw. */
+  request(
+    accept: Demand["accept"],
+    reject: Demand["reject"],
+    max = Infinity,
+  ): void {
+    this.#demand(max, undefined, reject, accept);
   }
 
   /** The next 1 to `max` bytes, to keep, in an `ArrayBuffer` of their own. */
@@ -209,19 +238,11 @@ export class ChunkReader implements ByteReader {
     direct: Demand["direct"],
     reject: Demand["reject"],
     accept: Demand["accept"],
-  ): Demand {
-    const demand = {
-      max,
-      direct,
-      accept,
-      reject,
-      wait: undefined,
-      early: undefined,
-    };
-    this.#demands.push(demand);
-    this.#restIfDue();
+  ): void {
+    this.#demands.push({ max, direct, accept, reject, wait: undefined });
+    // Whoever made the pending call to the supply has seen to that.
+    if (!this.#askedFor) this.#restIfDue();
     this.#serve();
-    return demand;
   }
 
   /** Holds up `#serve` while the event loop gets a turn, if one is due. */
@@ -246,7 +267,7 @@ export class ChunkReader implements ByteReader {
       else if (this.#supplyError) this.#drop(demand, this.#supplyError.reason);
       else if (this.#ended) this.#deliver(demand, null);
       else if (this.#askedFor) return this.#watch(demand);
-      else this.#ask(demand);
+      else this.#askFor(demand);
     }
   }
 
@@ -275,28 +296,38 @@ export class ChunkReader implements ByteReader {
 
   #deliver(demand: Demand, chunk: Chunk): void {
     this.#remove(demand);
-    if (chunk && chunk.length > demand.max) {
-      this.#rest.push(chunk.subarray(demand.max));
-      chunk = chunk.subarray(0, demand.max);
-    }
-    demand.accept(chunk);
+    demand.accept(chunk && this.#trim(chunk, demand.max));
   }
 
-  #ask(demand: Demand): void {
-    const supply = this.#supply;
-    let result;
+  #trim(chunk: Uint8Array, max: number): Uint8Array {
+    if (chunk.length <= max) return chunk;
+    this.#rest.push(chunk.subarray(max));
+    return chunk.subarray(0, max);
+  }
+
+  #askFor(demand: Demand): void {
+    let chunk;
     try {
-      result = supply.fill && demand.direct
-        ? supply.fill(demand.direct.buffer)
-        : supply.next
-        ? supply.next(demand.max)
-        : supply.fill!(this.#takeScratch(demand.max));
+      chunk = this.#ask(demand, demand.max);
     } catch (error) {
       return this.#onError(error);
     }
-    if (!isPromise(result)) return this.#onChunk(result, demand);
+    this.#route(chunk, demand);
+  }
+
+  /** Calls the supply, and returns any bytes that it gives at once. */
+  #ask(demand: Demand, max: number): Uint8Array | undefined {
+    const supply = this.#supply;
+    const result = supply.fill && demand.direct
+      ? supply.fill(demand.direct.buffer)
+      : supply.next
+      ? supply.next(max)
+      : supply.fill!(this.#takeScratch(max));
+    if (result === null || ArrayBuffer.isView(result)) {
+      return this.#admit(result, demand);
+    }
     this.#askedFor = demand;
-    result.then(this.#afterChunk, this.#afterError);
+    return void result.then(this.#afterChunk, this.#afterError);
   }
 
   #takeScratch(max: number): Uint8Array {
@@ -308,7 +339,7 @@ export class ChunkReader implements ByteReader {
   readonly #afterChunk = (chunk: Chunk): void => {
     const demand = this.#askedFor!;
     this.#askedFor = undefined;
-    this.#onChunk(chunk, demand);
+    this.#route(this.#admit(chunk, demand), demand);
     this.#serve();
   };
 
@@ -318,26 +349,32 @@ export class ChunkReader implements ByteReader {
     this.#serve();
   };
 
-  #onChunk(chunk: Chunk, demand: Demand): void {
-    if (this.#closed) return chunk ? this.unread(chunk) : undefined;
+  /** Takes note of the supply's answer, and returns any bytes to pass on. */
+  #admit(chunk: Chunk, asker: Demand): Uint8Array | undefined {
+    if (this.#closed) return void (chunk && this.unread(chunk));
     if (!chunk) {
       this.#ended = true;
-      return this.#watchdog?.dispose();
+      return void this.#watchdog?.dispose();
     }
-    if (chunk.length === 0) return this.#onEmptyChunk();
+    if (chunk.length === 0) return void this.#onEmptyChunk();
     this.#emptyChunks = 0;
     this.#watchdog?.advance(chunk.length);
     const supply = this.#supply;
-    const direct = supply.fill && demand.direct;
-    if (!direct && !supply.next) this.#scratch = chunk;
+    if (!supply.next && !asker.direct) this.#scratch = chunk;
     this.#gift = supply.gives ? chunk : undefined;
-    // The call that asked may have timed out; its bytes go to the next one.
-    if (demand !== this.#demands[0]) this.#rest.unshift(chunk);
-    else if (!direct) this.#deliver(demand, chunk);
-    else {
-      this.#remove(demand);
-      direct.resolve(chunk);
-    }
+    return chunk;
+  }
+
+  /** The call that asked may have timed out; its bytes go to the next one. */
+  #route(chunk: Uint8Array | undefined, asker: Demand): void {
+    if (!chunk) return;
+    const first = this.#demands[0];
+    if (first === asker && asker.direct && this.#supply.fill) {
+      this.#remove(asker);
+      asker.direct.resolve(chunk);
+    } else if (first === asker || (first && this.#rest.length === 0)) {
+      this.#deliver(first, chunk);
+    } else this.#rest.unshift(chunk);
   }
 
   #onEmptyChunk(): void {

@@ -32,11 +32,12 @@ export async function consume<T>(
   limits: Limits,
   job: (input: ChunkReader) => Promise<T>,
 ): Promise<T> {
-  const input = openReader(source, limits);
+  const isOurs = !checkLimits(limits) && source instanceof ChunkReader;
+  const input = isOurs ? source : openReader(source, limits);
   try {
     limits.signal?.throwIfAborted();
     const result = await job(input);
-    input.release();
+    if (!isOurs) input.release();
     return result;
   } catch (error) {
     await input.abort(error);

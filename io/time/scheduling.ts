@@ -16,11 +16,6 @@ export function isPromise<T>(
  */
 export type Soon<T> = T | Promise<T>;
 
-/** What `use` makes of `value`, as soon as that is there. */
-export function andThen<T, U>(value: Soon<T>, use: (value: T) => U): Soon<U> {
-  return isPromise(value) ? value.then(use) : use(value);
-}
-
 /** A promise with its settling functions; Node 20 lacks `withResolvers`. */
 export function deferred<T = void>(): PromiseWithResolvers<T> {
   const parts = {} as PromiseWithResolvers<T>;

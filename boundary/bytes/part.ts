@@ -1,0 +1,62 @@
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import type { Chunk } from "../../io/core/supply.ts";
+import type { Soon } from "../../io/time/scheduling.ts";
+import type { Pieces } from "../core/pieces.ts";
+
+/** A reader of the pieces up to the next match, until it is released. */
+export class Part extends ChunkReader {
+  #lent = new Uint8Array(0);
+  readonly #taken: { piece?: Uint8Array };
+
+  constructor(pieces: Pieces, signal: AbortSignal | undefined) {
+    let open = true;
+    const taken: { piece?: Uint8Array } = {};
+    // A read that outlives its part must not take bytes from a later one.
+    const take = (ready: boolean) =>
+      open && ready && !pieces.atMatch ? taken.piece = pieces.take() : null;
+    const release = () => void (open = false);
+    const supply = {
+      next: () => pieces.loadFor(take),
+      release,
+      close: release,
+    };
+    super(supply, signal && { signal });
+    this.#taken = taken;
+  }
+
+  override borrow(max?: number): Promise<Chunk> {
+    return new Promise((resolve, reject) =>
+      this.request((chunk) => resolve(this.#copy(chunk)), reject, max)
+    );
+  }
+
+  override poll(max?: number): Soon<Chunk> {
+    const chunk = super.poll(max);
+    return chunk instanceof Promise ? chunk : this.#copy(chunk);
+  }
+
+  /** A part has nothing of its own to close, so closing never waits. */
+  override close(): Promise<void> {
+    return Promise.resolve(this.release());
+  }
+
+  /**
+   * A borrower may still hold its chunk when the source reads on for the next
+   * part. What it has given back is not the source's, and stays where it is.
+   */
+  #copy(chunk: Chunk): Chunk {
+    const { piece } = this.#taken;
+    if (!chunk || (chunk !== piece && chunk.buffer !== piece?.buffer)) {
+      return chunk;
+    }
+    const { length } = chunk;
+    if (length !== this.#lent.length) {
+      const { buffer } = this.#lent;
+      this.#lent = length <= buffer.byteLength
+        ? new Uint8Array(buffer, 0, length)
+        : new Uint8Array(length);
+    }
+    this.#lent.set(chunk);
+    return this.#lent;
+  }
+}
