@@ -12,6 +12,7 @@ import { Gatherer } from "../core/gatherer.ts";
 import { WINDOW } from "../../io/engine/engine.ts";
 import type { Needle } from "../types.ts";
 import { Delimiters } from "./delimiters.ts";
+import { Front } from "./front.ts";
 
 /** Options for {@linkcode readUntil}. */
 export interface ReadUntilOptions extends SignalOptions {
@@ -49,7 +50,7 @@ interface Memo {
   /** The needles of recent calls, the newest first. */
   recent: Delimiters[];
   /** In front of a bare reader. It holds what a full buffer had no room for. */
-  front?: ChunkReader | undefined;
+  front?: Front | undefined;
   busy?: boolean;
 }
 
@@ -67,10 +68,11 @@ const FIRST_SLICE = 256;
  * The reader stays open on success and is closed on failure.
  *
  * A `ByteReader` or a cursor is searched a chunk at a time. A bare `Reader`
- * cannot take bytes back, so it is asked for a delimiter's length at most, and
- * needles such as `"\r"` with `"\r\n"`, which only a later byte tells apart, are
- * a `TypeError`. After `more`, go on with `readUntil` on a bare reader: it holds
- * any bytes that looked like the start of a delimiter.
+ * cannot take bytes back, so it is asked for a delimiter's length at most. After
+ * `more`, go on with `readUntil` on it, which holds any bytes that looked like
+ * the start of a delimiter. Needles that only a later byte tells apart, such as
+ * `"\r"` and `"\r\n"`, need a bare reader to seek back, as a file can; on a
+ * socket or a pipe they are a `TypeError`.
  *
  * @example Read a header and leave the body
  * ```ts
@@ -102,27 +104,38 @@ export async function readUntil(
   const given: readonly Needle[] = Array.isArray(needles) ? needles : [needles];
   const bare = !(reader instanceof ChunkReader || suppliers.has(reader));
   const memo = memoOf(reader, bare);
-  const delimiters = delimitersOf(memo, given, bare);
-  const source = bare ? memo.front ??= openReader(reader) : reader;
-  const job = { delimiters, given, bare, buffer, maxLength };
-  // A reader of its own for each record would cost more than the search.
-  const direct = signal === undefined ? lenderOf(source) : undefined;
+  const delimiters = delimitersOf(memo, given);
+  const front = bare ? memo.front ??= new Front(reader) : undefined;
+  const source = front?.reader ?? reader;
+  const overshoots = bare && delimiters.nested;
+  const exact = bare && !overshoots;
+  const job = { delimiters, given, exact, buffer, maxLength };
   memo.busy = true;
   try {
-    const result = direct
-      ? await read(direct, job)
-      : await consume(source, { signal }, (input) => read(input, job));
-    if (direct instanceof Borrower) direct.release();
-    // The end of a file is not for good: it may grow, or be rewound.
-    if (result.delimiter === null && !result.more) memo.front = undefined;
-    return result;
+    if (!overshoots || await front!.canStepBack(signal)) {
+      // A reader of its own for each record would cost more than the search.
+      const direct = signal === undefined ? lenderOf(source) : undefined;
+      const result = direct
+        ? await read(direct, job)
+        : await consume(source, { signal }, (input) => read(input, job));
+      if (direct instanceof Borrower) direct.release();
+      if (overshoots) await front!.stepBack(signal);
+      // The end of a file is not for good: it may grow, or be rewound.
+      const atEnd = result.delimiter === null && !result.more;
+      if (atEnd || overshoots) memo.front = undefined;
+      return result;
+    }
   } catch (error) {
     memos.delete(reader);
-    if (direct) await openReader(source).abort(error);
+    await openReader(source).abort(error);
     throw error;
   } finally {
     memo.busy = false;
   }
+  throw new TypeError(
+    "Cannot read until these delimiters from a bare Reader that cannot seek: " +
+      "one lies inside another, so it takes reading ahead; pass `toReader(reader)`",
+  );
 }
 
 function lenderOf(source: Reader): Lender | undefined {
@@ -157,18 +170,11 @@ function memoOf(reader: Reader, bare: boolean): Memo {
 function delimitersOf(
   { recent }: Memo,
   given: readonly Needle[],
-  bare: boolean,
 ): Delimiters {
   let delimiters = recent.find((known) => known.equals(given));
   if (!delimiters) {
     delimiters = new Delimiters(given);
     if (recent.unshift(delimiters) > MAX_RECENT) recent.pop();
-  }
-  if (bare && delimiters.nested) {
-    throw new TypeError(
-      "Cannot read until these delimiters from a bare Reader: one lies inside " +
-        "another, so it takes reading ahead; pass `toReader(reader)`",
-    );
   }
   return delimiters;
 }
@@ -176,7 +182,8 @@ function delimitersOf(
 interface Job {
   delimiters: Delimiters;
   given: readonly Needle[];
-  bare: boolean;
+  /** Whether to ask for no byte that may lie beyond the delimiter. */
+  exact: boolean;
   buffer: Uint8Array | undefined;
   maxLength: number;
 }
@@ -191,7 +198,7 @@ async function read(input: Lender, job: Job): Promise<ReadUntilResult> {
     const room = capacity - length;
     // No delimiter can end, and the buffer cannot fill, in fewer bytes.
     const safe = Math.max(1, Math.min(shortest, room) - held);
-    const chunk = await input.borrow(job.bare ? safe : Infinity);
+    const chunk = await input.borrow(job.exact ? safe : Infinity);
     scanner.scan(
       chunk && chunk.length > slice ? chunk.subarray(0, slice) : chunk,
     );

@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import * as fc from "fast-check";
 import { ByteCursor } from "../../cursor/byte_cursor.ts";
+import { never, tempFolder } from "../../io/_test_tools.ts";
 import { LimitError } from "../../io/errors.ts";
 import { toReader } from "../../io/to_reader.ts";
 import { awkwardReader } from "../../testing/awkward/awkward_reader.ts";
@@ -101,6 +102,45 @@ testEngines(
       { seed: 5, numRuns: 60 },
     ),
 );
+
+Deno.test("readUntil steps back in a file over what it read ahead", async () => {
+  await using folder = await tempFolder();
+  const path = `${folder.path}/text`;
+  await fc.assert(
+    fc.asyncProperty(withOptions(2), async ({ text, needles, options }) => {
+      needles = [...needles, `${needles[0]}ab`];
+      await Deno.writeTextFile(path, text);
+      using file = await Deno.open(path);
+      for (const record of expected(text, needles)) {
+        const got = await readRecord(file, needles, options);
+        assertEquals([...got, await file.seek(0, 1)], record);
+      }
+    }),
+    { seed: 5, numRuns: 40 },
+  );
+});
+
+Deno.test("readUntil loses nothing to a seek that fails or stalls", async () => {
+  const ends = ["\r", "\r\n"];
+  const seekingBy = (seek) => Object.assign(awkwardReader("a\rb"), { seek });
+  const pipe = seekingBy(() => Promise.reject(new Error("Illegal seek")));
+  await assertRejects(() => readUntil(pipe, ends), TypeError, "cannot seek");
+  assertEquals(await textIn(pipe), "a\rb");
+
+  for (const stallAt of [1, 2]) {
+    const controller = new AbortController();
+    let calls = 0;
+    const stuck = seekingBy(() =>
+      ++calls < stallAt ? 0 : (controller.abort(new Error("enough")), never())
+    );
+    await assertRejects(
+      () => readUntil(stuck, ends, controller),
+      Error,
+      "enough",
+    );
+    assert(stuck.closed);
+  }
+});
 
 testEngines("readUntil takes needles past the window", async () => {
   for (const { text, needle } of longSearches()) {

@@ -1,0 +1,53 @@
+import { hasMethod } from "../../io/checks/check.ts";
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { openReader } from "../../io/core/open.ts";
+import { supplyOf } from "../../io/core/sources.ts";
+import { attempt } from "../../io/time/scheduling.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
+import type { Reader, Seeker } from "../../io/types.ts";
+
+const FROM_HERE = 1;
+
+/** A reader in front of a bare one, which holds what that cannot take back. */
+export class Front {
+  readonly reader: ChunkReader;
+  readonly #bare: Reader;
+  #unused = 0;
+
+  constructor(bare: Reader) {
+    this.#bare = bare;
+    this.reader = new ChunkReader({
+      ...supplyOf(bare),
+      unread: (chunk) => void (this.#unused += chunk.length),
+    });
+  }
+
+  /** Whether `stepBack()` will work: a pipe has a `seek` too, which fails. */
+  async canStepBack(signal: AbortSignal | undefined): Promise<boolean> {
+    if (!hasMethod(this.#bare, "seek")) return false;
+    const trying = attempt(() => this.#seek(0)).then(() => true, () => false);
+    return await this.#wait(trying, signal);
+  }
+
+  /** Ends this front, and moves the bare reader back over what it holds. */
+  async stepBack(signal: AbortSignal | undefined): Promise<void> {
+    this.reader.release();
+    if (this.#unused === 0) return;
+    try {
+      await this.#wait(attempt(() => this.#seek(-this.#unused)), signal);
+    } catch (error) {
+      // The reader in front has let go, and its failure would close nothing.
+      await openReader(this.#bare).abort(error);
+      throw error;
+    }
+  }
+
+  #seek(offset: number): unknown {
+    return (this.#bare as Reader & Seeker).seek(offset, FROM_HERE);
+  }
+
+  #wait<T>(seeking: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    const watchdog = new Watchdog({ signal });
+    return watchdog.wait(seeking).finally(() => watchdog.dispose());
+  }
+}
