@@ -2,6 +2,7 @@ import { TimeoutError } from "../errors.ts";
 import type { ByteReader } from "../types.ts";
 import { type Bytes, copyOf, nextBuffer } from "./bytes.ts";
 import { checkBytes } from "../checks/check.ts";
+import { type Demand, Demands, NOBODY } from "./demands.ts";
 import { byteStreamOf, chunkIteratorOf } from "./faces.ts";
 import {
   attempt,
@@ -12,35 +13,10 @@ import {
   type Soon,
 } from "../time/scheduling.ts";
 import { type Chunk, suppliers, type Supply } from "./supply.ts";
-import {
-  checkLimits,
-  type Limits,
-  type Wait,
-  Watchdog,
-} from "../time/watchdog.ts";
+import { checkLimits, type Limits, Watchdog } from "../time/watchdog.ts";
 
 /** A filter may rightly give very many empty chunks, but not for ever. */
 const MAX_EMPTY_CHUNKS = 1_000_000;
-
-/** A call that waits for bytes. */
-interface Demand {
-  max: number;
-  /** For a `fill` call: its buffer, and what gets it back once filled. */
-  direct: { buffer: Uint8Array; resolve(chunk: Uint8Array): void } | undefined;
-  /** Gets a chunk that is lent only for the length of this call. */
-  accept(chunk: Chunk): void;
-  reject(reason: unknown): void;
-  wait: Wait | undefined;
-}
-
-/** Stands in for the demand when `now()` asks the supply. */
-const NOBODY: Demand = {
-  max: Infinity,
-  direct: undefined,
-  accept: noop,
-  reject: noop,
-  wait: undefined,
-};
 
 /**
  * The one implementation of `ByteReader`. Beyond that interface it offers the
@@ -50,7 +26,7 @@ export class ChunkReader implements ByteReader {
   readonly #supply: Supply;
   readonly #watchdog: Watchdog | undefined;
   readonly #signal: AbortSignal | undefined;
-  readonly #demands: Demand[] = [];
+  readonly #demands: Demands;
   /** Bytes that have arrived and are unread; the last comes first. */
   #rest: Uint8Array[] = [];
   /** The last chunk from the supply, if it may be given away as it is. */
@@ -71,8 +47,10 @@ export class ChunkReader implements ByteReader {
     this.#supply = supply;
     this.#signal = limits?.signal;
     suppliers.set(this, () => this.#lend());
-    if (!limits || !checkLimits(limits)) return;
-    this.#watchdog = new Watchdog(limits, (reason) => this.abort(reason));
+    if (limits && checkLimits(limits)) {
+      this.#watchdog = new Watchdog(limits, (reason) => this.abort(reason));
+    }
+    this.#demands = new Demands(this.#watchdog);
     if (this.#signal?.aborted) this.abort(this.#signal.reason);
   }
 
@@ -109,7 +87,7 @@ export class ChunkReader implements ByteReader {
    * be thrown. After `undefined`, a read that can wait must follow at once.
    */
   now(max = Infinity): Chunk | undefined {
-    while (this.#demands.length === 0 && !this.#askedFor && !this.#closed) {
+    while (!this.#demands.first && !this.#askedFor && !this.#closed) {
       this.#restIfDue();
       if (this.#resting) break;
       if (this.#rest.length > 0) return this.#trim(this.#rest.pop()!, max);
@@ -213,14 +191,14 @@ export class ChunkReader implements ByteReader {
   #lend(): Supply {
     let pending: Demand | undefined;
     const track = <T>(read: T) => {
-      if (read instanceof Promise) pending = this.#demands.at(-1);
+      if (read instanceof Promise) pending = this.#demands.last;
       return read;
     };
     return {
       next: (max) => track(this.poll(max)),
       fill: (buffer) => track(this.fill(buffer)),
       unread: (chunk) => this.unread(chunk),
-      release: () => pending && this.#drop(pending, closedError()),
+      release: () => pending && this.#demands.drop(pending, closedError()),
       close: (reason) => this.abort(reason),
     };
   }
@@ -239,7 +217,7 @@ export class ChunkReader implements ByteReader {
     reject: Demand["reject"],
     accept: Demand["accept"],
   ): void {
-    this.#demands.push({ max, direct, accept, reject, wait: undefined });
+    this.#demands.add({ max, direct, accept, reject, wait: undefined });
     // Whoever made the pending call to the supply has seen to that.
     if (!this.#askedFor) this.#restIfDue();
     this.#serve();
@@ -256,46 +234,26 @@ export class ChunkReader implements ByteReader {
     });
   }
 
-  #serve(): void {
-    for (let demand; (demand = this.#demands[0]);) {
+  readonly #serve = (): void => {
+    const demands = this.#demands;
+    for (let demand; (demand = demands.first);) {
       if (this.#closed) {
         const { reason = closedError() } = this.#closed;
-        this.#drop(demand, reason);
-      } else if (this.#askedFor === demand) return this.#watch(demand);
-      else if (this.#resting) return;
+        demands.drop(demand, reason);
+      } else if (this.#askedFor === demand) {
+        return demands.watch(demand, this.#serve);
+      } else if (this.#resting) return;
       else if (this.#rest.length > 0) this.#deliver(demand, this.#rest.pop()!);
-      else if (this.#supplyError) this.#drop(demand, this.#supplyError.reason);
-      else if (this.#ended) this.#deliver(demand, null);
-      else if (this.#askedFor) return this.#watch(demand);
+      else if (this.#supplyError) {
+        demands.drop(demand, this.#supplyError.reason);
+      } else if (this.#ended) this.#deliver(demand, null);
+      else if (this.#askedFor) return demands.watch(demand, this.#serve);
       else this.#askFor(demand);
     }
-  }
-
-  #watch(demand: Demand): void {
-    demand.wait ??= this.#watchdog?.enter("read", (reason) => {
-      this.#drop(demand, reason);
-      if (!this.#watchdog?.failure) this.#serve();
-    });
-  }
-
-  #remove(demand: Demand): void {
-    const demands = this.#demands;
-    // The usual case, in which `shift` would slow small chunks measurably.
-    if (demands.length === 1 && demands[0] === demand) demands.pop();
-    else if (demands[0] === demand) demands.shift();
-    else if (demands.includes(demand)) {
-      demands.splice(demands.indexOf(demand), 1);
-    }
-    if (demand.wait) this.#watchdog!.leave(demand.wait);
-  }
-
-  #drop(demand: Demand, reason: unknown): void {
-    this.#remove(demand);
-    demand.reject(reason);
-  }
+  };
 
   #deliver(demand: Demand, chunk: Chunk): void {
-    this.#remove(demand);
+    this.#demands.remove(demand);
     demand.accept(chunk && this.#trim(chunk, demand.max));
   }
 
@@ -368,9 +326,9 @@ export class ChunkReader implements ByteReader {
   /** The call that asked may have timed out; its bytes go to the next one. */
   #route(chunk: Uint8Array | undefined, asker: Demand): void {
     if (!chunk) return;
-    const first = this.#demands[0];
+    const first = this.#demands.first;
     if (first === asker && asker.direct && this.#supply.fill) {
-      this.#remove(asker);
+      this.#demands.remove(asker);
       asker.direct.resolve(chunk);
     } else if (first === asker || (first && this.#rest.length === 0)) {
       this.#deliver(first, chunk);
@@ -390,7 +348,9 @@ export class ChunkReader implements ByteReader {
     if (!(reason instanceof TimeoutError && reason.phase === "read")) {
       this.#supplyError = { reason };
       this.#watchdog?.dispose();
-    } else if (this.#demands[0]) this.#drop(this.#demands[0], reason);
+    } else if (this.#demands.first) {
+      this.#demands.drop(this.#demands.first, reason);
+    }
   }
 }
 
