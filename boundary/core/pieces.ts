@@ -1,6 +1,6 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import type { Chunk } from "../../io/core/supply.ts";
-import type { Soon } from "../../io/time/scheduling.ts";
+import { noop, type Soon } from "../../io/time/scheduling.ts";
 import type { Scanner } from "../engine/scanner.ts";
 import { feedFor } from "./feed.ts";
 
@@ -10,12 +10,30 @@ import { feedFor } from "./feed.ts";
  */
 export class Pieces {
   readonly #input: ChunkReader;
+  async #loadAfter<T>(
+    loading: Promise<unknown>,
+    use: (ready: boolean) => T,
+  ): Promise<T> {
+    // A failure was that caller's. If it lasts, the input will repeat it.
+    await loading.catch(noop);
+    if (this.#loading === loading) this.#loading = undefined;
+    return this.loadFor(use);
+  }
+
+  readonly #finish = (): unknown => {
+    const use = this.#use!;
+    this.#loading = this.#use = undefined;
+    return use(this.ready);
+  };
+
   readonly #scanner: Scanner;
   #block: Uint8Array = new Uint8Array(0);
   #length = 0;
   #at = 0;
   #match = 0;
   #loading: Promise<unknown> | undefined;
+  /** Set until the caller that is loading has its answer. */
+  #use: ((ready: boolean) => unknown) | undefined;
 
   constructor(input: ChunkReader, scanner: Scanner) {
     this.#input = input;
@@ -44,28 +62,22 @@ export class Pieces {
    */
   loadFor<T>(use: (ready: boolean) => T): Soon<T> {
     if (this.ready) return use(true);
-    const loading = this.#loading;
-    if (loading) {
-      const again = () => {
-        if (this.#loading === loading) this.#loading = undefined;
-        return this.loadFor(use);
-      };
-      return loading.then(again, again);
-    }
-    const fed = feedFor(this.#input, this.#scan, () => {
-      this.#loading = undefined;
-      return use(this.ready);
-    });
-    if (fed instanceof Promise) this.#loading = fed;
+    if (this.#loading) return this.#loadAfter(this.#loading, use);
+    this.#use = use;
+    const fed = feedFor(this.#input, this.#scan, this.#finish) as Soon<T>;
+    if (this.#use !== undefined) this.#loading = fed as Promise<T>;
     return fed;
   }
 
   /** The piece that is ready, lent until the next `load()`. */
   take(): Uint8Array {
     const start = this.#at;
+    if (start === 0 && this.#scanner.count === 0) {
+      this.#at = this.#length;
+      return this.#block;
+    }
     this.skip();
-    const whole = start === 0 && !this.ready;
-    return whole ? this.#block : this.#block.subarray(start, this.#at);
+    return this.#block.subarray(start, this.#at);
   }
 
   /** Passes over the piece that is ready. */

@@ -43,13 +43,17 @@ export class Sampler {
    */
   skip(chunk: Uint8Array, from: number): number {
     const stride = this.#stride;
-    const table = this.#table;
     const last = chunk.length - GRAM;
-    while (from <= last) {
-      const at = Math.min(from + stride - 1, last);
-      if (table[slotOf(chunk, at)] && this.#grams.has(gramOf(chunk, at))) break;
-      from = at + 1;
+    let at = from + stride - 1;
+    for (; at < last; at += stride) {
+      if (this.#hits(chunk, at)) return at - stride + 1;
     }
-    return from;
+    if (from > last) return from;
+    return this.#hits(chunk, last) ? at - stride + 1 : last + 1;
+  }
+
+  #hits(chunk: Uint8Array, at: number): boolean {
+    return this.#table[slotOf(chunk, at)] === 1 &&
+      this.#grams.has(gramOf(chunk, at));
   }
 }
