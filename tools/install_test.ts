@@ -110,6 +110,8 @@ const cursor = await openText(Uint8Array.of(0x80), { encoding: "windows-1252" })
 assert.equal(await cursor.next(), "€");
 
 const url = process.argv[2];
+const whole = await (await createClient().fetch(url)).arrayBuffer();
+assert.equal(whole.byteLength, ${BODY.length});
 const response = await createClient().fetch(url);
 const clone = response.clone();
 globalThis.gc();

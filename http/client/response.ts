@@ -4,11 +4,12 @@ import { byteStreamOf } from "../../io/core/faces.ts";
 import { openReader } from "../../io/core/open.ts";
 import { withoutFragment } from "../core/url.ts";
 import type { Incoming } from "../wire/incoming.ts";
+import { readSized } from "./read_sized.ts";
 
 /** What is known of a response apart from its body. */
 type Head =
   & Pick<Incoming, "response" | "hop">
-  & Partial<Pick<Incoming, "redirected" | "decoded">>;
+  & Partial<Pick<Incoming, "redirected" | "decoded" | "length">>;
 
 /** What a response of `fetch` tells, and a constructed one cannot be told. */
 interface Origin {
@@ -17,6 +18,8 @@ interface Origin {
   native: Response;
   /** Whether the body was read at once. Deno makes no byte stream of that. */
   isWhole: boolean;
+  /** Our own stream, if it is known how many bytes it gives. */
+  sized: { stream: ReadableStream<Bytes>; length: number } | undefined;
   /** For a clone: Node cancels a body when its first response is collected. */
   copy?: Response;
 }
@@ -85,6 +88,25 @@ class FetchedResponse extends Response {
     return this.#body ??= lazyByteStream(() => own()!);
   }
 
+  override bytes(): Promise<Bytes> {
+    return this.#readSized() ?? super.bytes();
+  }
+
+  override arrayBuffer(): Promise<ArrayBuffer> {
+    return this.#readSized()?.then(({ buffer }) => buffer) ??
+      super.arrayBuffer();
+  }
+
+  /** After `clone()`, the body is a stream of the runtime's making. */
+  #readSized(): Promise<Bytes> | undefined {
+    const { sized } = this.#origin;
+    if (!sized || sized.stream !== this.body) return undefined;
+    const { stream, length } = sized;
+    return stream.locked || this.bodyUsed
+      ? undefined
+      : readSized(stream, length);
+  }
+
   override clone(): Response {
     const copy = super.clone();
     return new FetchedResponse(copy.body, copy, { ...this.#origin, copy });
@@ -105,12 +127,16 @@ export function responseOf(
   head: Head,
   body: BodyInit | null,
 ): Response {
-  const { response: native, hop: { url }, redirected = false } = head;
+  const { response: native, hop: { url }, redirected = false, length } = head;
   // `Deno.serve` sends what the constructor got, and that refuses odd statuses.
   const status = native.status >= 200 && native.status < 600
     ? native.status
     : 502;
   const init = { status, headers: headersAsRead(head) };
   const isWhole = body instanceof Uint8Array;
-  return new FetchedResponse(body, init, { url, redirected, native, isWhole });
+  const sized = body instanceof ReadableStream && length !== undefined
+    ? { stream: body as ReadableStream<Bytes>, length }
+    : undefined;
+  const origin = { url, redirected, native, isWhole, sized };
+  return new FetchedResponse(body, init, origin);
 }
