@@ -29,6 +29,7 @@ import {
   countPeers,
   linePeers,
   partPeers,
+  partStreamPeers,
   replacePeers,
   splitPeers,
   tablePeers,
@@ -78,7 +79,7 @@ class Input {
   async race(job: string, all: Record<string, Contender>, target = 1) {
     const title = `${job}: ${this.name}`;
     if (!isWanted(title)) return;
-    await race(title, all, { amount: this.#amount, target });
+    await race(title, all, { amount: this.#amount, target, rounds: 15 });
   }
 }
 
@@ -148,6 +149,21 @@ function raceParts(input: Input) {
   });
 }
 
+function racePartStreams(input: Input) {
+  return input.race("parts as streams", {
+    async "splitParts, for await"() {
+      let parts = 0;
+      let bytes = 0;
+      for await (const part of splitParts(input.source, BOUNDARY)) {
+        parts++;
+        for await (const chunk of part) bytes += chunk.length;
+      }
+      return [parts, bytes];
+    },
+    ...partStreamPeers(input.source, BOUNDARY),
+  });
+}
+
 function raceReplace(input: Input, needle: string) {
   return input.race("replace", {
     replace: () => discard(replace(input.source, needle, "***")),
@@ -195,6 +211,7 @@ for (const size of [64 * KiB, PACKET]) {
   await raceCount(binary, NEEDLE);
   await raceCount(binary, BOUNDARY);
   await raceParts(binary);
+  await racePartStreams(binary);
   await raceReplace(binary, BOUNDARY);
 }
 

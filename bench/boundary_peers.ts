@@ -167,6 +167,33 @@ export function partPeers(chunks: Chunks, needle: string): Peers {
   };
 }
 
+/** The same with a stream for each part, as multipart parsers hand them over. */
+export function partStreamPeers(chunks: Chunks, needle: string): Peers {
+  return {
+    async "streamsearch, a Readable for each part"() {
+      let bytes = 0;
+      let part: Readable;
+      const ends: Promise<unknown>[] = [];
+      const open = () => {
+        part = new Readable({ read() {} });
+        ends.push(once(part.on("data", (it) => bytes += it.length), "end"));
+      };
+      open();
+      await search(chunks, needle, (isMatch, data, start, end, isSafe) => {
+        if (data) {
+          const view = data.subarray(start, end);
+          part.push(isSafe ? view : Buffer.from(view));
+        }
+        if (!isMatch) return;
+        part.push(null);
+        open();
+      });
+      part!.push(null);
+      return [(await Promise.all(ends)).length, bytes];
+    },
+  };
+}
+
 /** The answer is the length of the output, which is made a chunk at a time. */
 export function replacePeers(
   chunks: Chunks,

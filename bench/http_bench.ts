@@ -8,7 +8,7 @@ import { race } from "./race.ts";
 type Fetch = (url: string) => Promise<Response>;
 
 const REQUESTS = 500;
-const LARGE = 2 ** 29;
+const LARGE = 2 ** 27;
 
 async function smallGets(
   get: Fetch,
@@ -38,6 +38,22 @@ async function barestGuard(url: string): Promise<Response> {
   clearTimeout(timer);
   const { status, headers } = response;
   return new Response(body, { status, headers });
+}
+
+/** The least that any guard of a large body does: one more byte stream. */
+async function barestStream(url: string): Promise<Response> {
+  const reader = (await fetch(url)).body!.getReader({ mode: "byob" });
+  const pull = async (controller: ReadableByteStreamController) => {
+    const request = controller.byobRequest!;
+    const { value, done } = await reader.read(request.view!);
+    if (done) controller.close();
+    request.respondWithNewView(value!);
+  };
+  return new Response(new ReadableStream({ type: "bytes", pull }));
+}
+
+async function gather(get: Fetch, url: string): Promise<number> {
+  return (await (await get(url)).bytes()).length;
 }
 
 async function iterate(get: Fetch, url: string): Promise<number> {
@@ -80,15 +96,26 @@ for (const atOnce of [1, 50]) {
     fetch: () => run(fetch),
   }, options);
 }
+
+const large = `${nginx.url}large`;
+const options = { amount: LARGE / 1e6, rounds: 41 };
 for (
   const [how, read] of Object.entries({
     "for await": iterate,
+    "bytes()": gather,
     "a BYOB reader": readIntoOneBuffer,
   })
 ) {
   await race(
-    `A body of 512 MiB, with ${how}`,
-    both((get) => read(get, `${nginx.url}large`)),
-    { amount: LARGE / 1e6, rounds: 11, target: 0.95 },
+    `A body of 128 MiB, with ${how}`,
+    both((get) => read(get, large)),
+    {
+      ...options,
+      target: 0.95,
+    },
   );
 }
+await race("The same, for the barest guard", {
+  "one more byte stream": () => readIntoOneBuffer(barestStream, large),
+  fetch: () => readIntoOneBuffer(fetch, large),
+}, options);
