@@ -11,6 +11,7 @@ import {
   texts,
   utf8,
 } from "../_test_util.ts";
+import { toReader } from "../../io/to_reader.ts";
 import { count } from "./count.ts";
 import { countAny } from "./count_any.ts";
 
@@ -76,4 +77,15 @@ testEngines("countAny counts whole characters, not their bytes", () => {
     const { length } = [...text].filter((one) => [...set].includes(one));
     assertEquals(await countAny(source, set), length, name);
   });
+});
+
+Deno.test("Two counts of one reader share out any number of chunks", async () => {
+  // The first chunk is late, so that both wait before the others are at hand.
+  const chunk = utf8("a");
+  let left = 50_000;
+  const step = () => ({ done: left-- <= 0, value: chunk });
+  const next = () => left === 50_000 ? Promise.resolve(step()) : step();
+  const reader = toReader({ [Symbol.asyncIterator]: () => ({ next }) });
+  const [a, b] = await Promise.all([count(reader, "a"), count(reader, "a")]);
+  assertEquals(a.count + b.count, 50_000);
 });

@@ -24,15 +24,19 @@ export class Part extends ChunkReader {
     this.#taken = taken;
   }
 
-  override borrow(max?: number): Promise<Chunk> {
+  override borrow(max = Infinity): Promise<Chunk> {
     return new Promise((resolve, reject) =>
-      this.request((chunk) => resolve(this.#copy(chunk)), reject, max)
+      this.request((chunk) => resolve(this.#lend(chunk, max)), reject)
     );
   }
 
-  override poll(max?: number): Soon<Chunk> {
-    const chunk = super.poll(max);
-    return chunk instanceof Promise ? chunk : this.#copy(chunk);
+  override poll(max = Infinity): Soon<Chunk> {
+    try {
+      const chunk = this.now();
+      return chunk === undefined ? this.borrow(max) : this.#lend(chunk, max);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /** A part has nothing of its own to close, so closing never waits. */
@@ -40,15 +44,22 @@ export class Part extends ChunkReader {
     return Promise.resolve(this.release());
   }
 
+  /** A piece is copied whole, so that all who borrow of it get their own bytes. */
+  #lend(chunk: Chunk, max: number): Chunk {
+    if (chunk === null) return null;
+    const safe = this.#copy(chunk);
+    if (safe.length <= max) return safe;
+    this.unread(safe.subarray(max));
+    return safe.subarray(0, max);
+  }
+
   /**
    * A borrower may still hold its chunk when the source reads on for the next
-   * part. What it has given back is not the source's, and stays where it is.
+   * part. What has been given back is not the source's, and stays where it is.
    */
-  #copy(chunk: Chunk): Chunk {
+  #copy(chunk: Uint8Array): Uint8Array {
     const { piece } = this.#taken;
-    if (!chunk || (chunk !== piece && chunk.buffer !== piece?.buffer)) {
-      return chunk;
-    }
+    if (chunk !== piece && chunk.buffer !== piece?.buffer) return chunk;
     const { length } = chunk;
     if (length !== this.#lent.length) {
       const { buffer } = this.#lent;

@@ -1,4 +1,5 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import { readExactly } from "../../copy/transfer/read_exactly.ts";
 import { detectEncoding } from "../../cursor/detect_encoding.ts";
 import { awkwardReader } from "../../testing/awkward/awkward_reader.ts";
 import { seeded } from "../../testing/random.ts";
@@ -141,6 +142,13 @@ Deno.test("A part is the same in any mix of ways to read it", async () => {
     }
     assertEquals(got, recordsOf(text, needles[0]));
   });
+});
+
+Deno.test("Reads of a part at the same time get their own bytes", async () => {
+  for await (const part of splitParts(utf8("aabbcc;"), ";")) {
+    const all = await Promise.all([2, 2, 2].map((n) => readExactly(part, n)));
+    assertEquals(all.map(textOf), ["aa", "bb", "cc"]);
+  }
 });
 
 Deno.test("A part fails when its source does", async () => {

@@ -35,6 +35,7 @@ export class ChunkReader implements ByteReader {
   #scratch: Uint8Array | undefined;
   /** The demand that the pending call to the supply was made for. */
   #askedFor: Demand | undefined;
+  #serving = false;
   #resting = false;
   #emptyChunks = 0;
   #ended = false;
@@ -105,12 +106,8 @@ export class ChunkReader implements ByteReader {
   }
 
   /** Waits for what `now()` gives. The callbacks must not throw. */
-  request(
-    accept: Demand["accept"],
-    reject: Demand["reject"],
-    max = Infinity,
-  ): void {
-    this.#demand(max, undefined, reject, accept);
+  request(accept: Demand["accept"], reject: Demand["reject"]): void {
+    this.#demand(Infinity, undefined, reject, accept);
   }
 
   /** The next 1 to `max` bytes, to keep, in an `ArrayBuffer` of their own. */
@@ -234,7 +231,18 @@ export class ChunkReader implements ByteReader {
     });
   }
 
+  /** A demand that is made while another is served waits its turn in the loop. */
   readonly #serve = (): void => {
+    if (this.#serving) return;
+    this.#serving = true;
+    try {
+      this.#serveInTurn();
+    } finally {
+      this.#serving = false;
+    }
+  };
+
+  #serveInTurn(): void {
     const demands = this.#demands;
     for (let demand; (demand = demands.first);) {
       if (this.#closed) {
@@ -250,7 +258,7 @@ export class ChunkReader implements ByteReader {
       else if (this.#askedFor) return demands.watch(demand, this.#serve);
       else this.#askFor(demand);
     }
-  };
+  }
 
   #deliver(demand: Demand, chunk: Chunk): void {
     this.#demands.remove(demand);
