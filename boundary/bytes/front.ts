@@ -25,7 +25,10 @@ export class Front {
   /** Whether `stepBack()` will work: a pipe has a `seek` too, which fails. */
   async canStepBack(signal: AbortSignal | undefined): Promise<boolean> {
     if (!hasMethod(this.#bare, "seek")) return false;
-    const trying = attempt(() => this.#seek(0)).then(() => true, () => false);
+    const trying = attempt(() => this.#seek(0)).then(() => true, (error) => {
+      if (error?.name === "BadResource") throw error;
+      return false;
+    });
     return await this.#wait(trying, signal);
   }
 
@@ -34,7 +37,7 @@ export class Front {
     this.reader.release();
     if (this.#unused === 0) return;
     try {
-      await this.#wait(attempt(() => this.#seek(-this.#unused)), signal);
+      await this.#wait(this.#seekBack(), signal);
     } catch (error) {
       // The reader in front has let go, and its failure would close nothing.
       await openReader(this.#bare).abort(error);
@@ -42,7 +45,15 @@ export class Front {
     }
   }
 
-  #seek(offset: number): unknown {
+  async #seekBack(): Promise<void> {
+    const end = await this.#seek(0);
+    if (end - await this.#seek(-this.#unused) === this.#unused) return;
+    throw new Error(
+      "Cannot give back what was read ahead: seek() did not move the reader; pass `toReader(reader)`",
+    );
+  }
+
+  #seek(offset: number): ReturnType<Seeker["seek"]> {
     return (this.#bare as Reader & Seeker).seek(offset, FROM_HERE);
   }
 

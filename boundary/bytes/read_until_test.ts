@@ -127,6 +127,15 @@ Deno.test("readUntil loses nothing to a seek that fails or stalls", async () => 
   await assertRejects(() => readUntil(pipe, ends), TypeError, "cannot seek");
   assertEquals(await textIn(pipe), "a\rb");
 
+  await assertRejects(
+    () => readUntil(seekingBy(() => 0), ends),
+    Error,
+    "not move",
+  );
+  const closed = await Deno.open(Deno.execPath());
+  closed.close();
+  await assertRejects(() => readUntil(closed, ends), Deno.errors.BadResource);
+
   for (const stallAt of [1, 2]) {
     const controller = new AbortController();
     let calls = 0;
