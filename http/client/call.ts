@@ -84,9 +84,15 @@ export class Call implements Owner {
    */
   sendQuickly(): Promise<Whole | undefined> | undefined {
     const { transport, request } = this;
-    if (!transport.alarm || transport.gate || request.hasBody) return undefined;
+    const { method, headers, hasBody, rest } = request;
+    // The shared timer stays set, so only a call that leaves a pool open uses it.
+    const keepsPool = isIdempotent(method, headers) &&
+      !(rest && "client" in rest);
+    if (!transport.alarm || transport.gate || hasBody || !keepsPool) {
+      return undefined;
+    }
     this.#begun = this.#begin(request);
-    return this.#begun.sendQuickly(request.rest, (response) => {
+    return this.#begun.sendQuickly(rest, (response) => {
       this.#report(response);
     });
   }

@@ -343,6 +343,17 @@ Deno.test("a replaced global fetch may answer with any Response", async () => {
       const response = await client.fetch("http://localhost/");
       assertEquals(await response.text(), expected);
     }
+    globalThis.fetch = () => new Response("at once");
+    assertEquals(
+      await (await client.fetch("http://localhost/")).text(),
+      "at once",
+    );
+    globalThis.fetch = () => Promise.resolve(undefined);
+    const patient = { headersTimeout: Infinity };
+    await assertRejects(
+      () => client.fetch("http://localhost/", patient),
+      TypeError,
+    );
     globalThis.fetch = never;
     await assertRejects(() => client.fetch("http://localhost/"), TimeoutError);
   } finally {

@@ -70,7 +70,7 @@ export class Exchange implements Holder {
   ): Promise<Whole | undefined> {
     let responding;
     try {
-      responding = this.#fetch(rest);
+      responding = Promise.resolve(this.#fetch(rest));
     } catch (error) {
       responding = Promise.reject(error);
     }

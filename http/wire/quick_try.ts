@@ -49,7 +49,7 @@ export class QuickTry implements Sleeper {
     this.#line = line;
     this.outcome = new Promise((resolve) => this.#settle = resolve);
     alarm.add(this);
-    responding.then((response) => this.#read(response), this.wake);
+    responding.then((response) => this.#read(response)).catch(this.wake);
   }
 
   /** Gives up, and leaves the request as it is. */

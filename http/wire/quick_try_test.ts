@@ -94,3 +94,12 @@ testProtocols("an abort ends the reading of a small body", async (start) => {
   assertEquals(await assertRejects(() => t.fetch(t.url, controller)), reason);
   assertEquals(await textOf(t.fetch(t.url)), "abcdef");
 });
+
+// The sanitizers are the check: the client is never closed.
+Deno.test("a call that keeps no connection keeps no timer", async () => {
+  await using t = setUp({ handler: () => new Response("ok") });
+  const { fetch } = createClient();
+  assertEquals(await textOf(fetch(t.url, { method: "POST" })), "ok");
+  using client = Deno.createHttpClient({});
+  assertEquals(await textOf(fetch(t.url, { client })), "ok");
+});
