@@ -44,17 +44,19 @@ testEngines("countLineEnds is right at every length and density", () => {
 });
 
 Deno.test("findLineEnds lists the LFs of ASCII, and declines the rest", () => {
-  const { findLineEnds, found } = ENGINES.wasm;
+  const { findLineEnds } = ENGINES.wasm;
   for (const length of LENGTHS) {
     for (const bytes of [[10], [10, 0x61], [10, ...Array(70).fill(0x61)]]) {
       const chunk = chunkOf(length, bytes);
       const ends = [...chunk.keys()].filter((i) => chunk[i] === 10);
       if (ends[0] > 0) chunk[ends[0] - 1] = 13;
-      assertEquals(found.subarray(0, findLineEnds(chunk)).join(), ends.join());
+      const { count, positions, copy } = findLineEnds(chunk);
+      assertEquals(positions.subarray(0, count).join(), ends.join());
+      assertEquals(copy.join(), chunk.join());
       chunk[length - 1] = 13;
-      assertEquals(findLineEnds(chunk), -1);
+      assertEquals(findLineEnds(chunk).count, -1);
       chunk.fill(10)[random(length)] = 0x80;
-      assertEquals(findLineEnds(chunk), -1);
+      assertEquals(findLineEnds(chunk).count, -1);
     }
   }
 });

@@ -1,5 +1,5 @@
 import { type Cap, tooLong } from "../core/arguments.ts";
-import { engineFor } from "../../io/engine/engine.ts";
+import type { LineEnds } from "../../io/engine/engine.ts";
 import { OpenLine } from "./open_line.ts";
 
 /** How text is cut into lines. */
@@ -73,26 +73,19 @@ export class LineSplitter {
     this.#extend(text.slice(from));
   }
 
-  /**
-   * Does what `push` does, faster, if `text` is ASCII and has no lone CR.
-   * Otherwise it does nothing and returns `false`. `bytes` are what `text` was
-   * decoded from, as UTF-8 and with the same length.
-   */
-  pushAscii(text: string, bytes: Uint8Array, out: string[]): boolean {
+  /** Does what `push` does, faster, for ASCII whose LFs have been found. */
+  pushAscii(text: string, ends: LineEnds, out: string[]): void {
     const { keepEnds, maxLength } = this.#rules;
-    const engine = engineFor(bytes.length);
-    const count = engine.findLineEnds?.(bytes) ?? -1;
-    if (count <= 0) return false;
-    const { found } = engine;
-    let from = found[0]! + 1;
+    const { count, positions, copy } = ends;
+    let from = positions[0]! + 1;
     this.push(text.slice(0, from), out);
     let next = out.length;
     // One allocation, where `out.push()` would grow the array step by step.
     out.length += count - 1;
     let i = 1;
     for (; i < count; i++) {
-      const lf = found[i]!;
-      const end = bytes[lf - 1] === 0x0d ? lf - 1 : lf;
+      const lf = positions[i]!;
+      const end = copy[lf - 1] === 0x0d ? lf - 1 : lf;
       if (end - from > maxLength) break;
       out[next++] = text.slice(from, keepEnds ? lf + 1 : end);
       from = lf + 1;
@@ -100,7 +93,6 @@ export class LineSplitter {
     if (i < count) out.length = next;
     this.number += i - 1;
     this.push(text.slice(from), out);
-    return true;
   }
 
   /** Says that no LF comes next, in case a CR waits to learn that. */

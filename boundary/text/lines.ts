@@ -2,6 +2,7 @@ import { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
 import { detect } from "../../cursor/encoding/detect.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
 import { openReader } from "../../io/core/open.ts";
+import { engineFor } from "../../io/engine/engine.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { Batches } from "../core/batches.ts";
 import { feed } from "../core/feed.ts";
@@ -61,12 +62,14 @@ export function lines(
   let isUtf8 = false;
   const read = (batch: string[]) =>
     feed(input, (chunk) => {
-      const text = decoder!.decode(chunk);
-      const mayBeAscii = isUtf8 && text.length === chunk?.length &&
-        text.length >= LARGE && !decoder!.failed;
-      if (!mayBeAscii || !splitter.pushAscii(text, chunk, batch)) {
-        splitText(decoder!, splitter, text, chunk === null, batch);
-      }
+      const ends = isUtf8 && chunk && chunk.length >= LARGE
+        ? engineFor(chunk.length).findLineEnds?.(chunk)
+        : undefined;
+      const text = decoder!.decode(ends?.copy ?? chunk);
+      // The lengths differ if the chunk before ended inside a character.
+      if (ends && ends.count > 0 && text.length === ends.copy.length) {
+        splitter.pushAscii(text, ends, batch);
+      } else splitText(decoder!, splitter, text, chunk === null, batch);
       return batch.length > 0;
     });
   const start = async (batch: string[]) => {

@@ -182,3 +182,16 @@ testEngines(
     await check([utf8(text)], text, { maxLength: 7, overlong: "error" });
   },
 );
+
+testEngines(
+  "A cut character shifts no line of a large ASCII chunk",
+  async () => {
+    const ascii = "some words\n".repeat(1000);
+    const chunks = [utf8("a\n€").subarray(0, -1), utf8(ascii)];
+    const options = { encoding: "utf-8", invalid: "replace", keepEnds: true };
+    const got = await Array.fromAsync(lines(chunks, options));
+    assertEquals(got, `a\n\ufffd${ascii}`.split(/(?<=\n)/));
+    const strict = await outcomeOf(lines(chunks, { encoding: "utf-8" }));
+    assertEquals([strict.got, strict.error.line], [["a"], 2]);
+  },
+);

@@ -17,6 +17,15 @@ export interface Probe {
   readonly third: number;
 }
 
+/** What `findLineEnds` found, lent until the engine's next call. */
+export interface LineEnds {
+  /** -1 if there is a byte that is not ASCII, or a CR that no LF follows. */
+  readonly count: number;
+  readonly positions: Int32Array;
+  /** The chunk again. It is in the cache, and so decodes a third faster. */
+  readonly copy: Uint8Array;
+}
+
 /** Each call takes a chunk of 1 to {@linkcode WINDOW} bytes and keeps nothing. */
 export interface Engine {
   /** The positions that the last call found. The next call overwrites them. */
@@ -33,12 +42,8 @@ export interface Engine {
    * returns their number. An engine has it only if it beats the automaton.
    */
   sift?(chunk: Uint8Array, end: number, sieve: Uint8Array): number;
-  /**
-   * Lists the positions of the LFs and returns their number, or -1 if there is a
-   * byte that is not ASCII or a CR that no LF follows. An engine has it only if
-   * it beats `indexOf` on the text.
-   */
-  findLineEnds?(chunk: Uint8Array): number;
+  /** Lists the LFs. An engine has it only if it beats `indexOf` on the text. */
+  findLineEnds?(chunk: Uint8Array): LineEnds;
   /** Counts the bytes that are in a set made by `byteSetOf`. */
   countBytes(chunk: Uint8Array, set: Uint8Array): number;
   /** Counts the LFs and, with `loneCr`, the CRs that no LF follows. */

@@ -180,7 +180,7 @@
   ;; a byte that is not ASCII or a CR that no LF follows.
   (func (export "findLineEnds") (param $length i32) (result i32)
     (local $at i32) (local $out i32) (local $next i32) (local $mask i64)
-    (local $lf v128) (local $cr v128) (local $bits v128) (local $sawCr v128)
+    (local $lf v128) (local $cr v128) (local $sawCr v128)
     (local $x0 v128) (local $x1 v128) (local $x2 v128) (local $x3 v128)
     (local.set $lf (i8x16.splat (i32.const 10)))
     (local.set $cr (i8x16.splat (i32.const 13)))
@@ -190,9 +190,10 @@
       (local.set $x1 (v128.load offset=16 (local.get $at)))
       (local.set $x2 (v128.load offset=32 (local.get $at)))
       (local.set $x3 (v128.load offset=48 (local.get $at)))
-      (local.set $bits (v128.or (local.get $bits) (v128.or
-        (v128.or (local.get $x0) (local.get $x1))
-        (v128.or (local.get $x2) (local.get $x3)))))
+      (if (i8x16.bitmask (v128.or
+            (v128.or (local.get $x0) (local.get $x1))
+            (v128.or (local.get $x2) (local.get $x3))))
+        (then (return (i32.const -1))))
       (local.set $sawCr (v128.or (local.get $sawCr) (v128.or
         (v128.or (i8x16.eq (local.get $x0) (local.get $cr)) (i8x16.eq (local.get $x1) (local.get $cr)))
         (v128.or (i8x16.eq (local.get $x2) (local.get $cr)) (i8x16.eq (local.get $x3) (local.get $cr))))))
@@ -218,7 +219,6 @@
       (local.set $out (local.get $next))
       (local.set $at (i32.add (local.get $at) (i32.const 64)))
       (br_if $blocks (i32.lt_u (local.get $at) (local.get $length))))
-    (if (i8x16.bitmask (local.get $bits)) (then (return (i32.const -1))))
     (if (v128.any_true (local.get $sawCr))
       (then (if (call $countLoneCrs (local.get $length))
         (then (return (i32.const -1))))))

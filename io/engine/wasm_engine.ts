@@ -41,6 +41,7 @@ export function compileWasmEngine(): Engine | undefined {
   const { find, sift, findLineEnds, countBytes, countLineEnds } = exports;
   const { buffer } = exports.memory;
   const memory = new Uint8Array(buffer);
+  const found = new Int32Array(buffer, RESULTS);
   let loaded: Uint8Array | undefined;
 
   function load(chunk: Uint8Array, pattern: Uint8Array): void {
@@ -49,7 +50,7 @@ export function compileWasmEngine(): Engine | undefined {
   }
 
   return {
-    found: new Int32Array(buffer, RESULTS),
+    found,
     find(chunk, from, { needle, first, second, third }) {
       load(chunk, needle);
       return find(from, chunk.length, needle.length, first, second, third);
@@ -60,7 +61,12 @@ export function compileWasmEngine(): Engine | undefined {
     },
     findLineEnds(chunk) {
       memory.set(chunk);
-      return findLineEnds(chunk.length);
+      const count = findLineEnds(chunk.length);
+      return {
+        count,
+        positions: found,
+        copy: memory.subarray(0, chunk.length),
+      };
     },
     countBytes(chunk, set) {
       load(chunk, set);
