@@ -25,7 +25,8 @@ export function median(values: number[]): number {
 /**
  * Runs the contenders in turn, round after round, so that noise hits them
  * alike, and prints the median rate of each. The first is ours. Fails if their
- * answers differ. Returns our rate as a ratio to the fastest other one.
+ * answers differ. Returns our rate as a ratio to the fastest other one's in the
+ * same round: the median of those, since the machine's speed comes and goes.
  */
 export async function race(
   job: string,
@@ -56,7 +57,10 @@ export async function race(
     const rate = rates[i]!.toFixed(rates[i]! < 100 ? 1 : 0);
     console.log(`  ${name.padEnd(44)}${rate.padStart(9)} ${unit}`);
   }
-  const ratio = rates[0]! / Math.max(...rates.slice(1));
+  const peer = runners[rates.indexOf(Math.max(...rates.slice(1)), 1)]!;
+  const ratio = median(
+    runners[0]!.rates.map((ours, i) => ours / peer.rates[i]!),
+  );
   const verdict = target === undefined
     ? ""
     : ` (target ${target}: ${ratio >= target ? "met" : "MISSED"})`;
