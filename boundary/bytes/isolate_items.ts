@@ -1,6 +1,7 @@
 import { checkFunction, describe, hasMethod } from "../../io/checks/check.ts";
 import { attempt, breathe, linger, noop } from "../../io/time/scheduling.ts";
-import { checkLimits, Watchdog } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { Batches } from "../core/batches.ts";
 

@@ -4,7 +4,7 @@ import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { consume, openReader } from "../../io/core/open.ts";
 import { isBareReader } from "../../io/core/sources.ts";
 import { suppliers } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { Reader, SignalOptions } from "../../io/types.ts";
 import { tooLong } from "../core/arguments.ts";
 import { Borrower, type Lender } from "../core/borrower.ts";

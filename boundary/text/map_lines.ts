@@ -8,7 +8,7 @@ import type { Drain } from "../../io/core/drain.ts";
 import { openWriter } from "../../io/core/open.ts";
 import { breathe, isPromise } from "../../io/time/scheduling.ts";
 import type { Chunk } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { WINDOW } from "../../io/engine/engine.ts";
 import type { LineEndOptions, MaxLengthOptions } from "../types.ts";

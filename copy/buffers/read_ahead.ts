@@ -3,7 +3,7 @@ import { checkCount } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { ByteQueue, DEFAULT_CAPACITY } from "./byte_queue.ts";
 

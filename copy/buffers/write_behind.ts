@@ -1,7 +1,7 @@
 import { checkCount } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import { openWriter } from "../../io/core/open.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { extend } from "../extend.ts";
 import { Backlog } from "./backlog.ts";

@@ -2,7 +2,7 @@ import { describe, hasMethod } from "../../io/checks/check.ts";
 import { closeResource, isStandardOutput } from "../../io/core/closing.ts";
 import { openReader } from "../../io/core/open.ts";
 import { attempt, linger, noop } from "../../io/time/scheduling.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { withDeadline } from "../timeouts/with_deadline.ts";
 

@@ -1,6 +1,6 @@
 import { checkFunction } from "../../io/checks/check.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type {
   ByteReader,
   ByteWriter,

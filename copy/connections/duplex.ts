@@ -13,7 +13,8 @@ import {
 import { drainOf } from "../../io/core/sinks.ts";
 import { supplyOf } from "../../io/core/sources.ts";
 import { suppliers, type Supply } from "../../io/core/supply.ts";
-import { checkLimits, type Limits, Watchdog } from "../../io/time/watchdog.ts";
+import { checkLimits, type Limits } from "../../io/time/limits.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ByteConnection, Connection } from "./types.ts";
 
 /** What a decorator adds to a connection. */

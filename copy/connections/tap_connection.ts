@@ -5,7 +5,7 @@ import { openWriter } from "../../io/core/open.ts";
 import { attempt, noop } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/core/sinks.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions, Sink } from "../../io/types.ts";
 import { Backlog } from "../buffers/backlog.ts";
 import { checkConnection, Duplex } from "./duplex.ts";

@@ -3,7 +3,7 @@ import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
 import { attempt, linger, noop } from "../../io/time/scheduling.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { throwAll } from "../closing/throw_all.ts";
 

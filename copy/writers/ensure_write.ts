@@ -1,7 +1,7 @@
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import { drainOf } from "../../io/core/sinks.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { extend } from "../extend.ts";
 

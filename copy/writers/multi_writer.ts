@@ -4,7 +4,7 @@ import type { Drain, Report } from "../../io/core/drain.ts";
 import { openWriter } from "../../io/core/open.ts";
 import { linger } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/core/sinks.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { throwAll } from "../closing/throw_all.ts";
 

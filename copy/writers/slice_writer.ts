@@ -1,7 +1,7 @@
 import { checkCap, checkCount } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/core/chunk_writer.ts";
 import { drainOf } from "../../io/core/sinks.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 
 /** Options for {@linkcode sliceWriter}. */

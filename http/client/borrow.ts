@@ -1,6 +1,6 @@
 import { describe } from "../../io/checks/check.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { checkHttp } from "../core/url.ts";
 import { createTransport, type Transport } from "../wire/transport.ts";

@@ -1,6 +1,7 @@
 import { KiB } from "../../io/core/bytes.ts";
 import { attempt } from "../../io/time/scheduling.ts";
-import { SPEED_WINDOW, Watchdog } from "../../io/time/watchdog.ts";
+import { SPEED_WINDOW } from "../../io/time/limits.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import {
   cannotFetch,

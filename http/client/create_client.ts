@@ -1,4 +1,4 @@
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import { checkHttp, isHttp } from "../core/url.ts";
 import { createTransport, type Transport } from "../wire/transport.ts";
 import { Call } from "./call.ts";

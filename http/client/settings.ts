@@ -6,7 +6,7 @@ import {
   checkPositive,
   describe,
 } from "../../io/checks/check.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import type { RetryPolicy } from "../core/retry.ts";
 import type { HealthCheck } from "../wire/health.ts";
 import type { RequestOptions } from "./types.ts";

@@ -1,5 +1,6 @@
 import { openReader } from "../../io/core/open.ts";
-import { type Limits, Watchdog } from "../../io/time/watchdog.ts";
+import type { Limits } from "../../io/time/limits.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";
 import { borrow, type FetchingOptions } from "../client/borrow.ts";
 import { Call } from "../client/call.ts";

@@ -3,7 +3,7 @@ import { checkCap, checkFunction } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
 import { attempt, deferred } from "../../io/time/scheduling.ts";
-import { checkLimits } from "../../io/time/watchdog.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import { LimitError, TimeoutError } from "../../io/errors.ts";
 import type { SpeedOptions } from "../../io/types.ts";
 import { contentLength } from "../core/version.ts";

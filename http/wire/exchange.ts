@@ -1,5 +1,6 @@
 import { attempt, noop } from "../../io/time/scheduling.ts";
-import { type Limits, Watchdog } from "../../io/time/watchdog.ts";
+import type { Limits } from "../../io/time/limits.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import type { Source } from "../../io/types.ts";
 import type { Settings } from "../client/settings.ts";

@@ -9,7 +9,8 @@ import { hasMethod } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/core/chunk_reader.ts";
 import { openReader } from "../../io/core/open.ts";
 import { deferred, noop } from "../../io/time/scheduling.ts";
-import { type Limits, Watchdog } from "../../io/time/watchdog.ts";
+import type { Limits } from "../../io/time/limits.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";
 import { contentLength } from "../core/version.ts";
 

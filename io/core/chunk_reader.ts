@@ -13,7 +13,8 @@ import {
   type Soon,
 } from "../time/scheduling.ts";
 import { type Chunk, suppliers, type Supply } from "./supply.ts";
-import { checkLimits, type Limits, Watchdog } from "../time/watchdog.ts";
+import { checkLimits, type Limits } from "../time/limits.ts";
+import { Watchdog } from "../time/watchdog.ts";
 
 /** A filter may rightly give very many empty chunks, but not for ever. */
 const MAX_EMPTY_CHUNKS = 1_000_000;

@@ -4,7 +4,8 @@ import { checkBytes } from "../checks/check.ts";
 import { type Drain, drainers, type Report } from "./drain.ts";
 import { writableStreamOf } from "./faces.ts";
 import { attempt, breathe, linger, noop } from "../time/scheduling.ts";
-import { type Limits, Watchdog } from "../time/watchdog.ts";
+import type { Limits } from "../time/limits.ts";
+import { Watchdog } from "../time/watchdog.ts";
 
 // Under `writeTimeout`, a write goes out in pieces that grow while they take a
 // small share of the limit and shrink when they take more. A slow sink is then

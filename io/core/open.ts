@@ -6,7 +6,7 @@ import { ChunkWriter } from "./chunk_writer.ts";
 import { drainOf } from "./sinks.ts";
 import { supplyOf } from "./sources.ts";
 import type { Supply } from "./supply.ts";
-import { checkLimits, type Limits } from "../time/watchdog.ts";
+import { checkLimits, type Limits } from "../time/limits.ts";
 
 /**
  * A new reader over `source`, for one consumer. Check all other arguments

@@ -3,7 +3,7 @@ import { ChunkReader } from "../core/chunk_reader.ts";
 import { openReader } from "../core/open.ts";
 import { attempt, CLOSE_PATIENCE, linger, noop } from "../time/scheduling.ts";
 import type { Chunk } from "../core/supply.ts";
-import { checkLimits } from "../time/watchdog.ts";
+import { checkLimits } from "../time/limits.ts";
 import { TruncatedError } from "../errors.ts";
 import type { ByteReader, Seeker, SignalOptions, Source } from "../types.ts";
 import { MovableReader } from "./movable_reader.ts";

@@ -1,18 +1,7 @@
 import { TimeoutError } from "../errors.ts";
-import type { ReadTimeouts, SpeedOptions, WriteTimeouts } from "../types.ts";
 import { Alarm } from "./alarm.ts";
-import {
-  checkNonNegative,
-  checkOptions,
-  checkPositive,
-  describe,
-} from "../checks/check.ts";
+import { checkLimits, type Limits, SPEED_WINDOW } from "./limits.ts";
 import { noop, onAbort } from "./scheduling.ts";
-
-/** Every limit that a watchdog can enforce. */
-export interface Limits extends ReadTimeouts, WriteTimeouts, SpeedOptions {
-  headersTimeout?: number | undefined;
-}
 
 /** What a wait is for. Each has a limit of its own. */
 export type Phase = "headers" | "read" | "write";
@@ -24,9 +13,6 @@ export interface Wait {
   due: number;
 }
 
-/** The default of `speedWindow`. */
-export const SPEED_WINDOW = 5000;
-
 const PHASES = {
   headers: ["headersTimeout", "the server sent no answer"],
   read: ["idleTimeout", "no data arrived"],
@@ -35,26 +21,6 @@ const PHASES = {
 
 /** What ends a wait that has a time of its own. */
 const TIME_UP = Symbol();
-
-/** Throws if a limit is not valid, and tells whether any is set. */
-export function checkLimits(limits: Limits): boolean {
-  checkOptions(limits);
-  const { signal, minSpeed, speedWindow } = limits;
-  if (signal !== undefined && typeof signal?.aborted !== "boolean") {
-    throw new TypeError(
-      `signal must be an AbortSignal, not ${describe(signal)}`,
-    );
-  }
-  if (speedWindow !== undefined) checkPositive("speedWindow", speedWindow);
-  const shortest = Math.min(
-    checkPositive("timeout", limits.timeout ?? Infinity),
-    checkPositive("headersTimeout", limits.headersTimeout ?? Infinity),
-    checkPositive("idleTimeout", limits.idleTimeout ?? Infinity),
-    checkPositive("writeTimeout", limits.writeTimeout ?? Infinity),
-  );
-  return checkNonNegative("minSpeed", minSpeed ?? 0) > 0 ||
-    shortest < Infinity || signal !== undefined;
-}
 
 /**
  * Enforces a job's signal and time limits with one timer and one listener.

@@ -1,6 +1,7 @@
 import { requireDeno } from "../../../io/checks/require_deno.ts";
 import { attempt, linger, noop } from "../../../io/time/scheduling.ts";
-import { type Limits, Watchdog } from "../../../io/time/watchdog.ts";
+import type { Limits } from "../../../io/time/limits.ts";
+import { Watchdog } from "../../../io/time/watchdog.ts";
 
 /** How long a failed job may take to clean up before it is left to it, in ms. */
 const CLEANUP_PATIENCE = 1000;
