@@ -10,22 +10,6 @@ import { feedFor } from "./feed.ts";
  */
 export class Pieces {
   readonly #input: ChunkReader;
-  async #loadAfter<T>(
-    loading: Promise<unknown>,
-    use: (ready: boolean) => T,
-  ): Promise<T> {
-    // A failure was that caller's. If it lasts, the input will repeat it.
-    await loading.catch(noop);
-    if (this.#loading === loading) this.#loading = undefined;
-    return this.loadFor(use);
-  }
-
-  readonly #finish = (): unknown => {
-    const use = this.#use!;
-    this.#loading = this.#use = undefined;
-    return use(this.ready);
-  };
-
   readonly #scanner: Scanner;
   #block: Uint8Array = new Uint8Array(0);
   #length = 0;
@@ -88,6 +72,22 @@ export class Pieces {
       this.#at = scanner.starts[this.#match]!;
     } else this.#at = this.#length;
   }
+
+  async #loadAfter<T>(
+    loading: Promise<unknown>,
+    use: (ready: boolean) => T,
+  ): Promise<T> {
+    // A failure was that caller's. If it lasts, the input will repeat it.
+    await loading.catch(noop);
+    if (this.#loading === loading) this.#loading = undefined;
+    return this.loadFor(use);
+  }
+
+  readonly #finish = (): unknown => {
+    const use = this.#use!;
+    this.#loading = this.#use = undefined;
+    return use(this.ready);
+  };
 
   readonly #scan = (chunk: Chunk): boolean => {
     this.#scanner.scan(chunk);
