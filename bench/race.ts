@@ -25,8 +25,8 @@ export function median(values: number[]): number {
 /**
  * Runs the contenders in turn, round after round, so that noise hits them
  * alike, and prints the median rate of each. The first is ours. Fails if their
- * answers differ. Returns our rate as a ratio to the fastest other one's in the
- * same round: the median of those, since the machine's speed comes and goes.
+ * answers differ. Returns our rate as a ratio to the other one with the highest
+ * median, compared round by round, since the machine's speed comes and goes.
  */
 export async function race(
   job: string,
