@@ -3,7 +3,7 @@ import { derive } from "../../io/core/open.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { bytesOf, needleOf } from "../core/arguments.ts";
-import { feedFor } from "../core/feed.ts";
+import { Feeder } from "../core/feed.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { Needle } from "../types.ts";
 import { Rewriter } from "./rewriter.ts";
@@ -91,7 +91,8 @@ export function replace(
     let output: Chunk = null;
     const use = (chunk: Chunk) => (output = rewriter.start(chunk)) !== null;
     const made = () => output;
-    return { next: () => rewriter.next() ?? feedFor(input, use, made) };
+    const feeder = new Feeder<Chunk>(input, use);
+    return { next: () => rewriter.next() ?? feeder.run(made) };
   });
 }
 

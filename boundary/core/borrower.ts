@@ -1,8 +1,9 @@
+import type { Later } from "../../io/core/handoff.ts";
 import type { Chunk, Supply } from "../../io/core/supply.ts";
 
 /** The part of a `ChunkReader` that reading one record takes. */
 export interface Lender {
-  borrow(max: number): Chunk | PromiseLike<Chunk>;
+  borrow(max: number): Chunk | Later<Chunk>;
   unread(chunk: Uint8Array): void;
 }
 
@@ -20,7 +21,7 @@ export class Borrower implements Lender {
     this.#supply = supply;
   }
 
-  borrow(): Chunk | PromiseLike<Chunk> {
+  borrow(): Chunk | Later<Chunk> {
     return this.#rest.pop() ?? this.#supply.next!(Infinity);
   }
 

@@ -1,7 +1,8 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { Handoff, type Later } from "../../io/core/handoff.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import { WINDOW } from "../../io/engine/engine.ts";
-import type { Soon } from "../../io/time/scheduling.ts";
+import { deferred, type Soon } from "../../io/time/scheduling.ts";
 
 /** Takes a chunk, or `null` at the end, and returns `true` for "enough". */
 type Use = (chunk: Chunk) => boolean | void;
@@ -12,49 +13,81 @@ type Use = (chunk: Chunk) => boolean | void;
  * one. Tells whether more may follow.
  */
 export function feed(input: ChunkReader, use: Use): Soon<boolean> {
-  return feedFor(input, use, Boolean);
+  return feedNow(input, use, input.now()) ??
+    new Promise((resolve, reject) =>
+      new Feeder<boolean>(input, use).wait(Boolean).then(resolve, reject)
+    );
 }
 
-/** `feed()` that gives what `finish` makes of its answer, with no further wait. */
-export function feedFor<T>(
-  input: ChunkReader,
-  use: Use,
-  finish: (more: boolean) => T,
-): Soon<T> {
-  for (;;) {
-    const chunk = input.now();
-    if (chunk === undefined) return feedLater(input, use, finish);
-    if (isLast(input, use, chunk)) return finish(chunk !== null);
+/** `feed()` for a supply, which runs it again for every chunk that it gives. */
+export class Feeder<T> {
+  readonly #input: ChunkReader;
+  readonly #use: Use;
+  #finish: ((more: boolean) => T) | undefined;
+  #handoff: Handoff<T> | undefined;
+  #idle: PromiseWithResolvers<void> | undefined;
+
+  constructor(input: ChunkReader, use: Use) {
+    this.#input = input;
+    this.#use = use;
   }
-}
 
-/** With callbacks, since a promise costs more than the search of a small chunk. */
-function feedLater<T>(
-  input: ChunkReader,
-  use: Use,
-  finish: (more: boolean) => T,
-): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const accept = (chunk: Chunk | undefined) => {
-      try {
-        for (; chunk !== undefined; chunk = input.now()) {
-          if (isLast(input, use, chunk)) return resolve(finish(chunk !== null));
-        }
-        input.request(accept, reject);
-      } catch (error) {
-        reject(error);
+  /** While a run is waiting, a promise of its end. There is one at a time. */
+  get busy(): Promise<void> | undefined {
+    return this.#handoff && (this.#idle ??= deferred()).promise;
+  }
+
+  /** Gives what `finish` makes of the answer, at the moment when that is known. */
+  run(finish: (more: boolean) => T): T | Later<T> {
+    const more = feedNow(this.#input, this.#use, this.#input.now());
+    return more === undefined ? this.wait(finish) : finish(more);
+  }
+
+  /** `run()` for an input that has nothing at hand. */
+  wait(finish: (more: boolean) => T): Later<T> {
+    const handoff = this.#handoff = new Handoff();
+    this.#finish = finish;
+    this.#input.request(this.#accept, this.#reject);
+    return handoff;
+  }
+
+  readonly #accept = (chunk: Chunk): void => {
+    let result;
+    try {
+      const more = feedNow(this.#input, this.#use, chunk);
+      if (more === undefined) {
+        return this.#input.request(this.#accept, this.#reject);
       }
-    };
-    input.request(accept, reject);
-  });
+      result = this.#finish!(more);
+    } catch (error) {
+      return this.#reject(error);
+    }
+    this.#end().resolve(result);
+  };
+
+  readonly #reject = (reason: unknown): void => this.#end().reject(reason);
+
+  #end(): Handoff<T> {
+    const handoff = this.#handoff!;
+    this.#idle?.resolve();
+    this.#handoff = this.#idle = undefined;
+    return handoff;
+  }
 }
 
-/** Lends `use` a window's worth of `chunk`, and tells whether to stop. */
-function isLast(input: ChunkReader, use: Use, chunk: Chunk): boolean {
-  // Asking for a window at a time would make the reads of a file that small.
-  if (chunk !== null && chunk.length > WINDOW) {
-    input.unread(chunk.subarray(WINDOW));
-    chunk = chunk.subarray(0, WINDOW);
+/** Feeds `chunk` and those at hand. Without an answer, a request must follow. */
+function feedNow(
+  input: ChunkReader,
+  use: Use,
+  chunk: Chunk | undefined,
+): boolean | undefined {
+  for (; chunk !== undefined; chunk = input.now()) {
+    // Asking for a window at a time would make the reads of a file that small.
+    if (chunk !== null && chunk.length > WINDOW) {
+      input.unread(chunk.subarray(WINDOW));
+      chunk = chunk.subarray(0, WINDOW);
+    }
+    if (use(chunk) === true || chunk === null) return chunk !== null;
   }
-  return use(chunk) === true || chunk === null;
+  return undefined;
 }

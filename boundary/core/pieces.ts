@@ -1,26 +1,25 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import type { Later } from "../../io/core/handoff.ts";
 import type { Chunk } from "../../io/core/supply.ts";
-import { noop, type Soon } from "../../io/time/scheduling.ts";
 import type { Scanner } from "../engine/scanner.ts";
-import { feedFor } from "./feed.ts";
+import { Feeder } from "./feed.ts";
 
 /**
  * A place in an input that is seen as matches and the stretches between them.
  * `load()` makes some ready; the rest works on those without waiting.
  */
 export class Pieces {
-  readonly #input: ChunkReader;
+  readonly #feeder: Feeder<unknown>;
   readonly #scanner: Scanner;
   #block: Uint8Array = new Uint8Array(0);
   #length = 0;
   #at = 0;
   #match = 0;
-  #loading: Promise<unknown> | undefined;
-  /** Set until the caller that is loading has its answer. */
+  /** What the caller that is loading makes of its answer. */
   #use: ((ready: boolean) => unknown) | undefined;
 
   constructor(input: ChunkReader, scanner: Scanner) {
-    this.#input = input;
+    this.#feeder = new Feeder(input, (chunk) => this.#scan(chunk));
     this.#scanner = scanner;
   }
 
@@ -36,7 +35,7 @@ export class Pieces {
   }
 
   /** Makes a piece ready, or gives `false` at the end. */
-  load(): Soon<boolean> {
+  load(): boolean | Later<boolean> {
     return this.loadFor(Boolean);
   }
 
@@ -44,13 +43,13 @@ export class Pieces {
    * Gives what `use` makes of the answer of `load()`, at the moment when that is
    * known. Callers at the same time take turns.
    */
-  loadFor<T>(use: (ready: boolean) => T): Soon<T> {
+  loadFor<T>(use: (ready: boolean) => T): T | Later<T> {
     if (this.ready) return use(true);
-    if (this.#loading) return this.#loadAfter(this.#loading, use);
+    // If that caller fails and the failure lasts, the input will repeat it.
+    const { busy } = this.#feeder;
+    if (busy) return this.#loadAfter(busy, use);
     this.#use = use;
-    const fed = feedFor(this.#input, this.#scan, this.#finish) as Soon<T>;
-    if (this.#use !== undefined) this.#loading = fed as Promise<T>;
-    return fed;
+    return this.#feeder.run(this.#finish) as T | Later<T>;
   }
 
   /** The piece that is ready, lent until the next `load()`. */
@@ -74,26 +73,20 @@ export class Pieces {
   }
 
   async #loadAfter<T>(
-    loading: Promise<unknown>,
+    busy: Promise<void>,
     use: (ready: boolean) => T,
   ): Promise<T> {
-    // A failure was that caller's. If it lasts, the input will repeat it.
-    await loading.catch(noop);
-    if (this.#loading === loading) this.#loading = undefined;
-    return this.loadFor(use);
+    await busy;
+    return await this.loadFor(use);
   }
 
-  readonly #finish = (): unknown => {
-    const use = this.#use!;
-    this.#loading = this.#use = undefined;
-    return use(this.ready);
-  };
+  readonly #finish = (): unknown => this.#use!(this.ready);
 
-  readonly #scan = (chunk: Chunk): boolean => {
+  #scan(chunk: Chunk): boolean {
     this.#scanner.scan(chunk);
     this.#block = this.#scanner.block();
     this.#length = this.#scanner.length;
     this.#at = this.#match = 0;
     return this.ready;
-  };
+  }
 }

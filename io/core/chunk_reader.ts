@@ -233,15 +233,23 @@ export class ChunkReader implements ByteReader {
   }
 
   /** A demand that is made while another is served waits its turn in the loop. */
-  readonly #serve = (): void => {
-    if (this.#serving) return;
+  #serve(): void {
+    if (this.#serving || this.#mustWait()) return;
     this.#serving = true;
     try {
       this.#serveInTurn();
     } finally {
       this.#serving = false;
     }
-  };
+  }
+
+  readonly #serveAgain = (): void => this.#serve();
+
+  /** Whether nothing can happen, and no clock must start, before the supply answers. */
+  #mustWait(): boolean {
+    return this.#askedFor !== undefined && this.#rest.length === 0 &&
+      !this.#watchdog && !this.#closed;
+  }
 
   #serveInTurn(): void {
     const demands = this.#demands;
@@ -250,13 +258,13 @@ export class ChunkReader implements ByteReader {
         const { reason = closedError() } = this.#closed;
         demands.drop(demand, reason);
       } else if (this.#askedFor === demand) {
-        return demands.watch(demand, this.#serve);
+        return demands.watch(demand, this.#serveAgain);
       } else if (this.#resting) return;
       else if (this.#rest.length > 0) this.#deliver(demand, this.#rest.pop()!);
       else if (this.#supplyError) {
         demands.drop(demand, this.#supplyError.reason);
       } else if (this.#ended) this.#deliver(demand, null);
-      else if (this.#askedFor) return demands.watch(demand, this.#serve);
+      else if (this.#askedFor) return demands.watch(demand, this.#serveAgain);
       else this.#askFor(demand);
     }
   }

@@ -12,7 +12,8 @@ import {
   linger,
   noop,
 } from "../time/scheduling.ts";
-import { type Chunk, suppliers, type Supply } from "./supply.ts";
+import { chunkOf, StepWaiter } from "./steps.ts";
+import { suppliers, type Supply } from "./supply.ts";
 
 /** So many reads or writes of 0 bytes in a row are taken for a bug. */
 export const MAX_IDLE_CALLS = 1000;
@@ -54,13 +55,6 @@ function notASource(value: unknown): TypeError {
     ? "await it first"
     : "pass a Reader, a ReadableStream, an iterable of Uint8Array, a Uint8Array, a Blob, a Request or a Response";
   return new TypeError(`Cannot read from ${describe(value)}: ${advice}`);
-}
-
-function checkChunk(value: unknown): Uint8Array {
-  if (value instanceof Uint8Array) return value;
-  throw new TypeError(
-    `Cannot read: the source gave ${describe(value)}, not a Uint8Array`,
-  );
 }
 
 function bytesSupply(bytes: Uint8Array): Supply {
@@ -125,7 +119,8 @@ function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
   };
   if (reader instanceof ReadableStreamDefaultReader) {
     const chunks = reader;
-    const next = () => chunks.read().then(chunkOf);
+    const waiter = new StepWaiter();
+    const next = () => waiter.wait(chunks.read());
     return withLeftovers(stream, { next, release, close });
   }
 
@@ -154,10 +149,6 @@ function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
   };
 }
 
-function chunkOf(result: { done?: boolean; value?: unknown }): Chunk {
-  return result.done ? null : checkChunk(result.value);
-}
-
 type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
 
 function iterableSupply(iterator: AnyIterator, owner: object): Supply {
@@ -168,36 +159,25 @@ function iterableSupply(iterator: AnyIterator, owner: object): Supply {
 }
 
 function iteratorSupply(iterator: AnyIterator, owner: object): Supply {
-  let pending = false;
-  // A generator that has thrown says "done" next, which is not the end.
-  let failure: { error: unknown } | undefined;
-  const onError = (error: unknown): never => {
-    pending = false;
-    failure = { error };
-    throw error;
-  };
-  const onResult = (result: IteratorResult<unknown>) => {
-    pending = false;
-    return chunkOf(result);
-  };
+  const waiter = new StepWaiter();
   return {
     next() {
-      if (failure) throw failure.error;
-      let result;
+      // A generator that has thrown says "done" next, which is not the end.
+      if (waiter.failure) throw waiter.failure.error;
+      let step;
       try {
-        result = iterator.next();
+        step = iterator.next();
       } catch (error) {
-        return onError(error);
+        waiter.failure = { error };
+        throw error;
       }
-      if (!isPromise(result)) return chunkOf(result);
-      pending = true;
-      return result.then(onResult, onError);
+      return isPromise(step) ? waiter.wait(step) : chunkOf(step);
     },
     close() {
       if (hasMethod(owner, "destroy")) owner.destroy();
       const returned = attempt(() => iterator.return?.());
       // A generator answers `return()` only after a pending `next()`.
-      return pending ? linger(returned) : returned;
+      return waiter.isWaiting ? linger(returned) : returned;
     },
   };
 }
