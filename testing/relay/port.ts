@@ -8,6 +8,8 @@ interface Bindable {
   _listen2(host: string, port: number, family: number, backlog: number): void;
 }
 
+type State = "open" | PortEffect["effect"];
+
 const BACKLOG = 4096;
 
 /** Linux queues one connection more than the backlog; one more is to spare. */
@@ -15,6 +17,27 @@ const PLUGS = 3;
 
 /** How soon to try again for a port that another socket holds for a moment. */
 const RETRY_DELAY = 10;
+
+/** How long a process that is being spawned may hold a copy of our socket. */
+const SPAWN_PATIENCE = 1000;
+
+/**
+ * Calls `listen` until the port is free or `patience` is over, and tells whether
+ * it worked. It blocks, so that a fault holds from the moment it is applied.
+ */
+function insist(listen: () => void, patience: number): boolean {
+  const deadline = performance.now() + patience;
+  while (true) {
+    try {
+      listen();
+      return true;
+    } catch (error) {
+      const isDenied = error instanceof Deno.errors.NotCapable;
+      if (isDenied || performance.now() >= deadline) return false;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
 
 /**
  * The listening port. It listens through `node:net`, whose sockets can send an
@@ -27,8 +50,8 @@ export class Port {
   readonly #reopened: () => void;
   readonly #alarm = new Alarm(() => this.#settle());
   readonly #pending = new Set<Promise<unknown>>();
-  #wanted: "open" | PortEffect["effect"] = "open";
-  #actual: "open" | PortEffect["effect"] = "open";
+  #wanted: State = "open";
+  #actual: State = "open";
   #until = Infinity;
   #release: () => void = noop;
   #closed = false;
@@ -68,7 +91,7 @@ export class Port {
   async close(): Promise<void> {
     this.#closed = true;
     this.#alarm.clear();
-    this.#release();
+    this.#become("refuse");
     await Promise.all(this.#pending);
   }
 
@@ -87,18 +110,24 @@ export class Port {
     if (this.#closed) return;
     this.#alarm.clear();
     if (!this.open) this.#alarm.ringBy(this.#until);
-    if (this.#actual === this.#wanted) return;
-    this.#release();
-    this.#release = noop;
-    this.#actual = "refuse";
-    try {
-      if (this.#wanted === "open") this.#listen(this.number);
-      if (this.#wanted === "stall-connect") this.#plug();
-      this.#actual = this.#wanted;
-    } catch {
-      // A process that is being spawned holds a copy of the old socket.
+    if (!this.#become(this.#wanted)) {
       this.#alarm.ringBy(performance.now() + RETRY_DELAY);
     }
+  }
+
+  #become(state: State): boolean {
+    if (this.#actual === state) return true;
+    const patience = this.#actual === "refuse" ? 0 : SPAWN_PATIENCE;
+    this.#release();
+    this.#release = noop;
+    const listened = insist(() => {
+      if (state === "open") this.#listen(this.number);
+      else if (state === "stall-connect") this.#plug();
+      // Only a new listener shows that no copy of the old one is left.
+      else Deno.listen({ hostname: this.hostname, port: this.number }).close();
+    }, patience);
+    this.#actual = listened ? state : "refuse";
+    return this.#actual === state;
   }
 
   #listen(port: number): number {

@@ -1,8 +1,9 @@
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
-import { assertBytes, noise } from "../../io/_test_tools.ts";
+import { assertBytes, noise, text } from "../../io/_test_tools.ts";
 import { HTTP1 } from "../_test_client.ts";
 import { hostname } from "../_test_socket.ts";
 import { serveFaults } from "../mod.ts";
+import { tryConnect } from "./_test_port.ts";
 
 const body = noise(100);
 const { dial, roundTrip } = HTTP1;
@@ -12,20 +13,6 @@ const assertRefused = ({ port }: { port: number }) =>
     () => Deno.connect({ hostname, port }),
     Deno.errors.ConnectionRefused,
   );
-
-/** Starts to connect, and tells how far that came while another server spoke. */
-async function tryConnect({ port }: { port: number }) {
-  const controller = new AbortController();
-  let state = "pending";
-  const settled = Deno.connect({ hostname, port, signal: controller.signal })
-    .then((conn) => (state = "connected", conn.close()), (e) => state = e.name);
-  await using other = serveFaults({ body });
-  await roundTrip(other);
-  const result = state;
-  controller.abort();
-  await settled;
-  return result;
-}
 
 Deno.test("refuse turns new connections away, and spares open ones", async () => {
   await using server = serveFaults({ body });
@@ -95,6 +82,18 @@ Deno.test({
     assertEquals(await tryConnect(server), "pending");
     assertBytes((await client.get()).body, body);
     assertEquals(server.connections.length, 1);
+  },
+});
+
+Deno.test({
+  name: "stall-connect and heal hold at once while processes are spawned",
+  ignore: Deno.build.os === "windows",
+  async fn() {
+    const program = import.meta.resolve("./_test_port.ts");
+    const { stdout, stderr } = await new Deno.Command(Deno.execPath(), {
+      args: ["run", "--quiet", "--no-config", "--allow-all", program],
+    }).output();
+    assertEquals([text(stderr), text(stdout)], ["", "pending\n".repeat(15)]);
   },
 });
 
