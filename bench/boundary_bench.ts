@@ -48,7 +48,7 @@ const isWanted = (title: string) =>
 class Input {
   readonly chunks: Buffer<ArrayBuffer>[] = [];
   /** The chunks for the races that can also take them from a stream. */
-  source: Chunks = this.chunks;
+  source: Chunks = () => this.chunks;
   #amount: number;
 
   constructor(public name: string, readonly bytes: Uint8Array, size: number) {
@@ -67,19 +67,22 @@ class Input {
     return this;
   }
 
-  /** Makes everyone await each chunk from a web stream, as from a socket. */
-  streamed(): this {
-    this.name += ", streamed";
-    this.source = {
-      [Symbol.asyncIterator]: () => ReadableStream.from(this.chunks).values(),
-    };
+  /** Makes everyone await each chunk, as from a socket. */
+  from(kind: "a web stream" | "an async generator"): this {
+    const { chunks } = this;
+    this.name += `, from ${kind}`;
+    this.source = kind === "a web stream"
+      ? () => ReadableStream.from(chunks)
+      : async function* () {
+        for (const chunk of chunks) yield chunk;
+      };
     return this;
   }
 
   async race(job: string, all: Record<string, Contender>, target = 1) {
     const title = `${job}: ${this.name}`;
     if (!isWanted(title)) return;
-    await race(title, all, { amount: this.#amount, target, rounds: 15 });
+    await race(title, all, { amount: this.#amount, target, rounds: 31 });
   }
 }
 
@@ -108,7 +111,7 @@ async function raceLines(input: Input, each = 1, batched = 1) {
 function raceCount(input: Input, needle: string, target = 1) {
   const { source } = input;
   return input.race(`count, ${Buffer.byteLength(needle)}-byte needle`, {
-    count: async () => (await count(source, needle)).count,
+    count: async () => (await count(source(), needle)).count,
     ...countPeers(source, needle),
   }, target);
 }
@@ -125,7 +128,7 @@ function raceSplit(input: Input, needle: string) {
   return input.race(`split, ${needle.length}-byte needle`, {
     async "split().batches()"() {
       const tally = new Tally();
-      for await (const batch of split(source, needle).batches()) {
+      for await (const batch of split(source(), needle).batches()) {
         for (const record of batch) tally.add(record);
       }
       return tally.answer;
@@ -139,7 +142,7 @@ function raceParts(input: Input) {
     async splitParts() {
       let parts = 0;
       let bytes = 0;
-      for await (const part of splitParts(input.source, BOUNDARY)) {
+      for await (const part of splitParts(input.source(), BOUNDARY)) {
         parts++;
         bytes += await discard(part);
       }
@@ -154,7 +157,7 @@ function racePartStreams(input: Input) {
     async "splitParts, for await"() {
       let parts = 0;
       let bytes = 0;
-      for await (const part of splitParts(input.source, BOUNDARY)) {
+      for await (const part of splitParts(input.source(), BOUNDARY)) {
         parts++;
         for await (const chunk of part) bytes += chunk.length;
       }
@@ -166,7 +169,7 @@ function racePartStreams(input: Input) {
 
 function raceReplace(input: Input, needle: string) {
   return input.race("replace", {
-    replace: () => discard(replace(input.source, needle, "***")),
+    replace: () => discard(replace(input.source(), needle, "***")),
     ...replacePeers(input.source, needle, "***"),
   });
 }
@@ -217,13 +220,17 @@ for (const size of [64 * KiB, PACKET]) {
 
 // Above, streamsearch gets small chunks from a plain loop, with no promise between
 // them. These are the races in which that weighs most.
-await raceCount(new Input("log", upload, PACKET).streamed(), BOUNDARY);
-await raceSplit(new Input("log", log, PACKET).streamed(), NEEDLE);
-await raceParts(new Input("log", upload, PACKET).streamed());
-await raceReplace(
-  new Input("random bytes", noise, PACKET).streamed(),
-  BOUNDARY,
-);
+for (const kind of ["a web stream", "an async generator"] as const) {
+  const form = new Input("log", upload, PACKET).from(kind);
+  await raceCount(form, BOUNDARY);
+  await raceSplit(new Input("log", log, PACKET).from(kind), NEEDLE);
+  await raceParts(form);
+  await racePartStreams(form);
+  await raceReplace(
+    new Input("random bytes", noise, PACKET).from(kind),
+    BOUNDARY,
+  );
+}
 
 if (isWanted("linear time")) await showLinearTime();
 if (isWanted("flat memory")) await showFlatMemory();

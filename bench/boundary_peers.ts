@@ -74,8 +74,11 @@ type OnData = (
   isSafe: boolean,
 ) => void;
 
-/** Chunks that a plain loop can take, or that have to be awaited. */
-export type Chunks = Buffer[] | AsyncIterable<Buffer>;
+/** Opens chunks that a plain loop can take, or that have to be awaited. */
+export type Chunks = () =>
+  | Buffer[]
+  | ReadableStream<Buffer>
+  | AsyncIterable<Buffer>;
 
 async function search(
   chunks: Chunks,
@@ -88,8 +91,12 @@ async function search(
     searcher.push(chunk);
     afterChunk?.();
   };
-  if (Array.isArray(chunks)) chunks.forEach(push);
-  else for await (const chunk of chunks) push(chunk);
+  const source = chunks();
+  if (Array.isArray(source)) source.forEach(push);
+  else if (source instanceof ReadableStream) {
+    const reader = source.getReader();
+    for (let step; !(step = await reader.read()).done;) push(step.value);
+  } else for await (const chunk of source) push(chunk);
   searcher.destroy();
 }
 
@@ -146,7 +153,7 @@ export function splitPeers(
   if (!std) return peers;
   peers["DelimiterStream"] = () =>
     tallyStream(
-      ReadableStream.from<Uint8Array>(chunks)
+      ReadableStream.from<Uint8Array>(chunks())
         .pipeThrough(new std.DelimiterStream(Buffer.from(needle))),
     );
   return peers;

@@ -1,8 +1,11 @@
-import { openReader } from "../../io/core/open.ts";
+import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { supplyOf } from "../../io/core/sources.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import { breathe } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../core/arguments.ts";
 import { Batches } from "../core/batches.ts";
+import { Joiner } from "../core/joiner.ts";
 import { Pieces } from "../core/pieces.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { Needle } from "../types.ts";
@@ -43,8 +46,14 @@ export function splitParts(
 ): AsyncIterable<ByteReader> {
   const { signal } = options;
   const scanner = new Scanner([needleOf(needle)]);
-  const input = openReader(source, { signal });
-  const pieces = new Pieces(input, scanner);
+  checkLimits({ signal });
+  const supply = supplyOf(source);
+  // What fills a buffer gives all that it has. An iterator is not asked ahead,
+  // since it may block, and cannot be closed while it is being asked.
+  const joins = Array.isArray(source) ||
+    (source instanceof ReadableStream && !supply.fill);
+  const input = new ChunkReader(supply, { signal });
+  const pieces = new Pieces(input, scanner, joins ? new Joiner() : undefined);
   let part: Part | undefined;
   let closed = false;
   return new Batches<ByteReader>({
@@ -64,6 +73,7 @@ export function splitParts(
     close(reason) {
       closed = true;
       part?.release();
+      pieces.dispose();
       return input.abort(reason);
     },
   }, signal);

@@ -2,7 +2,8 @@ import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import type { Later } from "../../io/core/handoff.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { Scanner } from "../engine/scanner.ts";
-import { Feeder } from "./feed.ts";
+import { Feeder } from "./feeder.ts";
+import type { Joiner } from "./joiner.ts";
 
 /**
  * A place in an input that is seen as matches and the stretches between them.
@@ -11,6 +12,9 @@ import { Feeder } from "./feed.ts";
 export class Pieces {
   readonly #feeder: Feeder<unknown>;
   readonly #scanner: Scanner;
+  readonly #joiner: Joiner | undefined;
+  /** A piece made of several blocks, which comes before the present one. */
+  #joined: Uint8Array | undefined;
   #block: Uint8Array = new Uint8Array(0);
   #length = 0;
   #at = 0;
@@ -18,19 +22,25 @@ export class Pieces {
   /** What the caller that is loading makes of its answer. */
   #use: ((ready: boolean) => unknown) | undefined;
 
-  constructor(input: ChunkReader, scanner: Scanner) {
-    this.#feeder = new Feeder(input, (chunk) => this.#scan(chunk));
+  /** With a `joiner`, the input is read ahead as far as it has chunks waiting. */
+  constructor(input: ChunkReader, scanner: Scanner, joiner?: Joiner) {
+    this.#feeder = new Feeder(
+      input,
+      (chunk) => this.#scan(chunk),
+      joiner && (() => joiner.length > 0),
+    );
+    this.#joiner = joiner;
     this.#scanner = scanner;
   }
 
   /** Whether there is a piece to take. */
   get ready(): boolean {
-    return this.#at < this.#length;
+    return this.#at < this.#length || this.#joined !== undefined;
   }
 
   /** Whether the piece that is ready is a match. */
   get atMatch(): boolean {
-    return this.#match < this.#scanner.count &&
+    return this.#match < this.#scanner.count && this.#joined === undefined &&
       this.#scanner.starts[this.#match] === this.#at;
   }
 
@@ -54,6 +64,11 @@ export class Pieces {
 
   /** The piece that is ready, lent until the next `load()`. */
   take(): Uint8Array {
+    const joined = this.#joined;
+    if (joined) {
+      this.skip();
+      return joined;
+    }
     const start = this.#at;
     if (start === 0 && this.#scanner.count === 0) {
       this.#at = this.#length;
@@ -66,10 +81,16 @@ export class Pieces {
   /** Passes over the piece that is ready. */
   skip(): void {
     const scanner = this.#scanner;
-    if (this.atMatch) this.#at = scanner.endOf(this.#match++);
+    if (this.#joined) this.#joined = undefined;
+    else if (this.atMatch) this.#at = scanner.endOf(this.#match++);
     else if (this.#match < scanner.count) {
       this.#at = scanner.starts[this.#match]!;
     } else this.#at = this.#length;
+  }
+
+  /** With a joiner, it must be called when the input is closed. */
+  dispose(): void {
+    this.#feeder.dispose();
   }
 
   async #loadAfter<T>(
@@ -80,13 +101,22 @@ export class Pieces {
     return await this.loadFor(use);
   }
 
-  readonly #finish = (): unknown => this.#use!(this.ready);
+  readonly #finish = (): unknown => {
+    if (this.#joiner?.length) this.#joined = this.#joiner.take();
+    return this.#use!(this.ready);
+  };
 
   #scan(chunk: Chunk): boolean {
-    this.#scanner.scan(chunk);
-    this.#block = this.#scanner.block();
-    this.#length = this.#scanner.length;
-    this.#at = this.#match = 0;
-    return this.ready;
+    const scanner = this.#scanner;
+    scanner.scan(chunk);
+    const block = scanner.block();
+    this.#length = this.#at = this.#match = 0;
+    if (scanner.length === 0) return false;
+    if (this.#joiner?.offer(block, scanner.count > 0)) {
+      return this.#joiner.isFull;
+    }
+    this.#block = block;
+    this.#length = scanner.length;
+    return true;
   }
 }
