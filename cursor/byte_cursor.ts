@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_LENGTH, KiB } from "../io/core/bytes.ts";
+import { DEFAULT_MAX_LENGTH, KiB, lostBufferError } from "../io/core/bytes.ts";
 import { checkBytes, checkCap, checkFunction } from "../io/checks/check.ts";
 import type { ChunkReader } from "../io/core/chunk_reader.ts";
 import { openReader } from "../io/core/open.ts";
@@ -231,8 +231,10 @@ export class ByteCursor implements ByteReader {
   read(p: Uint8Array): Promise<number | null> {
     return this.#feed.run(() => {
       checkBytes("The buffer", p);
+      const { length } = p;
       return () => {
-        if (p.length === 0) return 0;
+        if (length === 0) return 0;
+        if (p.length === 0) throw lostBufferError();
         const chunk = this.#store.some(p.length);
         if (chunk === null || chunk === MORE) return chunk;
         p.set(chunk);

@@ -90,6 +90,23 @@ export const READER_RULES: Record<string, Rule> = {
     assertBytes(concat(buffers), content.subarray(0, 8));
   },
 
+  async "loses nothing to a buffer that is detached during a read"(subject) {
+    for (let way = 0; way < subject.ways; way++) {
+      await using rig = await subject.rig({ content, way });
+      const { buffer } = new Uint8Array(8);
+      const reading = rig.reader.read(new Uint8Array(buffer));
+      const moved = new Uint8Array(buffer.transfer());
+      // Bytes that were at hand have moved with the buffer.
+      const count = await reading.catch((error) => {
+        assert(/detached or shrunk/.test(error.message), error.message);
+        return undefined;
+      });
+      assert(count !== 0 && count !== null, `read() gave ${count}`);
+      const head = moved.subarray(0, count ?? 0);
+      assertBytes(concat([head, await readAll(rig.reader)]), content);
+    }
+  },
+
   async "keeps what a one-shot function leaves"(subject) {
     await using rig = await subject.rig({ content });
     const head = await readExactly(rig.reader, 3);

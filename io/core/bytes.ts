@@ -37,3 +37,10 @@ export function nextBuffer(chunk?: Uint8Array, largest = MiB): Uint8Array {
     ? new Uint8Array(Math.min(size * 4, largest))
     : new Uint8Array(chunk.buffer);
 }
+
+/** For a buffer that was transferred, or a view of Wasm memory that has grown. */
+export function lostBufferError(): TypeError {
+  return new TypeError(
+    "Cannot read: the buffer was detached or shrunk while the read was pending; read again with another",
+  );
+}

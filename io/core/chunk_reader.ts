@@ -1,6 +1,6 @@
 import { TimeoutError } from "../errors.ts";
 import type { ByteReader } from "../types.ts";
-import { type Bytes, copyOf, nextBuffer } from "./bytes.ts";
+import { type Bytes, copyOf, lostBufferError, nextBuffer } from "./bytes.ts";
 import { checkBytes } from "../checks/check.ts";
 import { type Demand, Demands, NOBODY } from "./demands.ts";
 import { byteStreamOf, chunkIteratorOf } from "./faces.ts";
@@ -61,6 +61,10 @@ export class ChunkReader implements ByteReader {
       checkBytes("The buffer", p);
       if (p.length === 0 && !this.#closed) return resolve(0);
       this.#demand(p.length, undefined, reject, (chunk) => {
+        if (chunk && chunk.length > p.length) {
+          this.unread(chunk);
+          return reject(lostBufferError());
+        }
         if (chunk) p.set(chunk);
         resolve(chunk && chunk.length);
       });

@@ -1,4 +1,4 @@
-import { type Bytes, copyOf } from "../core/bytes.ts";
+import { type Bytes, copyOf, lostBufferError } from "../core/bytes.ts";
 import { checkBytes } from "../checks/check.ts";
 import type { ChunkReader } from "../core/chunk_reader.ts";
 import { openReader } from "../core/open.ts";
@@ -62,12 +62,18 @@ export abstract class MovableReader implements ByteReader {
 
   async read(p: Uint8Array): Promise<number | null> {
     checkBytes("The buffer", p);
+    const { length } = p;
     return await this.inTurn(async () => {
-      if (p.length === 0) return 0;
-      const chunk = await this.next(p.length);
+      if (length === 0) return 0;
+      const chunk = await this.next(length);
       if (!chunk) return null;
-      p.set(chunk);
       this.position += chunk.length;
+      if (chunk.length > p.length) {
+        this.unread(chunk);
+        this.position -= chunk.length;
+        throw lostBufferError();
+      }
+      p.set(chunk);
       return chunk.length;
     });
   }
