@@ -1,11 +1,8 @@
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { supplyOf } from "../../io/core/sources.ts";
-import { checkLimits } from "../../io/time/limits.ts";
+import { openReader } from "../../io/core/open.ts";
 import { breathe } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../core/arguments.ts";
 import { Batches } from "../core/batches.ts";
-import { Joiner } from "../core/joiner.ts";
 import { Pieces } from "../core/pieces.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { Needle } from "../types.ts";
@@ -46,14 +43,8 @@ export function splitParts(
 ): AsyncIterable<ByteReader> {
   const { signal } = options;
   const scanner = new Scanner([needleOf(needle)]);
-  checkLimits({ signal });
-  const supply = supplyOf(source);
-  // What fills a buffer gives all that it has. An iterator is not asked ahead,
-  // since it may block, and cannot be closed while it is being asked.
-  const joins = Array.isArray(source) ||
-    (source instanceof ReadableStream && !supply.fill);
-  const input = new ChunkReader(supply, { signal });
-  const pieces = new Pieces(input, scanner, joins ? new Joiner() : undefined);
+  const input = openReader(source, { signal });
+  const pieces = new Pieces(input, scanner);
   let part: Part | undefined;
   let closed = false;
   return new Batches<ByteReader>({
@@ -73,7 +64,6 @@ export function splitParts(
     close(reason) {
       closed = true;
       part?.release();
-      pieces.dispose();
       return input.abort(reason);
     },
   }, signal);

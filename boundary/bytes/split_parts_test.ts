@@ -66,6 +66,27 @@ Deno.test("splitParts reads no further ahead than a chunk", async () => {
   assertEquals([source.offset, source.closed], [100, true]);
 });
 
+// A generator that has been asked may block, and cannot be closed until it answers.
+Deno.test("A long part never asks its source ahead, so leaving it closes that", async () => {
+  for (const wrap of [(it) => it, (it) => ReadableStream.from(it)]) {
+    let asked = 0;
+    let closed = false;
+    const packets = async function* () {
+      try {
+        while (++asked <= 100) yield new Uint8Array(500);
+        await new Promise(() => {});
+      } finally {
+        closed = true;
+      }
+    };
+    for await (const part of splitParts(wrap(packets()), "--")) {
+      await readExactly(part, 100 * 500);
+      break;
+    }
+    assertEquals([asked, closed], [100, true]);
+  }
+});
+
 Deno.test("A part that was passed fails, and steals nothing", async () => {
   const source = manualSource();
   const parts = splitParts(source.stream, "--")[Symbol.asyncIterator]();

@@ -3,7 +3,6 @@ import type { Later } from "../../io/core/handoff.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { Scanner } from "../engine/scanner.ts";
 import { Feeder } from "./feeder.ts";
-import type { Joiner } from "./joiner.ts";
 
 /**
  * A place in an input that is seen as matches and the stretches between them.
@@ -12,9 +11,6 @@ import type { Joiner } from "./joiner.ts";
 export class Pieces {
   readonly #feeder: Feeder<unknown>;
   readonly #scanner: Scanner;
-  readonly #joiner: Joiner | undefined;
-  /** A piece made of several blocks, which comes before the present one. */
-  #joined: Uint8Array | undefined;
   #block: Uint8Array = new Uint8Array(0);
   #length = 0;
   #at = 0;
@@ -22,25 +18,19 @@ export class Pieces {
   /** What the caller that is loading makes of its answer. */
   #use: ((ready: boolean) => unknown) | undefined;
 
-  /** With a `joiner`, the input is read ahead as far as it has chunks waiting. */
-  constructor(input: ChunkReader, scanner: Scanner, joiner?: Joiner) {
-    this.#feeder = new Feeder(
-      input,
-      (chunk) => this.#scan(chunk),
-      joiner && (() => joiner.length > 0),
-    );
-    this.#joiner = joiner;
+  constructor(input: ChunkReader, scanner: Scanner) {
+    this.#feeder = new Feeder(input, (chunk) => this.#scan(chunk));
     this.#scanner = scanner;
   }
 
   /** Whether there is a piece to take. */
   get ready(): boolean {
-    return this.#at < this.#length || this.#joined !== undefined;
+    return this.#at < this.#length;
   }
 
   /** Whether the piece that is ready is a match. */
   get atMatch(): boolean {
-    return this.#match < this.#scanner.count && this.#joined === undefined &&
+    return this.#match < this.#scanner.count &&
       this.#scanner.starts[this.#match] === this.#at;
   }
 
@@ -64,11 +54,6 @@ export class Pieces {
 
   /** The piece that is ready, lent until the next `load()`. */
   take(): Uint8Array {
-    const joined = this.#joined;
-    if (joined) {
-      this.skip();
-      return joined;
-    }
     const start = this.#at;
     if (start === 0 && this.#scanner.count === 0) {
       this.#at = this.#length;
@@ -81,16 +66,10 @@ export class Pieces {
   /** Passes over the piece that is ready. */
   skip(): void {
     const scanner = this.#scanner;
-    if (this.#joined) this.#joined = undefined;
-    else if (this.atMatch) this.#at = scanner.endOf(this.#match++);
+    if (this.atMatch) this.#at = scanner.endOf(this.#match++);
     else if (this.#match < scanner.count) {
       this.#at = scanner.starts[this.#match]!;
     } else this.#at = this.#length;
-  }
-
-  /** With a joiner, it must be called when the input is closed. */
-  dispose(): void {
-    this.#feeder.dispose();
   }
 
   async #loadAfter<T>(
@@ -101,22 +80,13 @@ export class Pieces {
     return await this.loadFor(use);
   }
 
-  readonly #finish = (): unknown => {
-    if (this.#joiner?.length) this.#joined = this.#joiner.take();
-    return this.#use!(this.ready);
-  };
+  readonly #finish = (): unknown => this.#use!(this.ready);
 
   #scan(chunk: Chunk): boolean {
-    const scanner = this.#scanner;
-    scanner.scan(chunk);
-    const block = scanner.block();
-    this.#length = this.#at = this.#match = 0;
-    if (scanner.length === 0) return false;
-    if (this.#joiner?.offer(block, scanner.count > 0)) {
-      return this.#joiner.isFull;
-    }
-    this.#block = block;
-    this.#length = scanner.length;
-    return true;
+    this.#scanner.scan(chunk);
+    this.#block = this.#scanner.block();
+    this.#length = this.#scanner.length;
+    this.#at = this.#match = 0;
+    return this.ready;
   }
 }

@@ -31,17 +31,6 @@ export async function attempt<T>(run: () => T | PromiseLike<T>): Promise<T> {
   return await run();
 }
 
-/** Calls `run` after all microtasks, and returns the function that cancels this. */
-export function onNextTurn(run: () => void): () => void {
-  const { setImmediate = setTimeout, clearImmediate = clearTimeout } =
-    globalThis as {
-      setImmediate?: (run: () => void) => unknown;
-      clearImmediate?: (id: never) => void;
-    };
-  const id = setImmediate(run);
-  return () => clearImmediate(id as never);
-}
-
 // A turn of the loop costs about 7 µs and a look at the clock 0.1 µs, so these
 // keep both under 1% while a timer is late by some 20 ms at most.
 const CALLS_PER_LOOK = 16;
@@ -59,8 +48,11 @@ export function breathe(): Promise<void> | undefined {
   if (turn || ++calls < CALLS_PER_LOOK) return turn;
   calls = 0;
   if (performance.now() - lastTurn < TURN_INTERVAL) return undefined;
+  const { setImmediate = setTimeout } = globalThis as {
+    setImmediate?: (run: () => void) => unknown;
+  };
   return turn = new Promise((resolve) =>
-    onNextTurn(() => {
+    setImmediate(() => {
       turn = undefined;
       lastTurn = performance.now();
       resolve();
