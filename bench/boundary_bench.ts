@@ -15,6 +15,7 @@ import {
 } from "../boundary/mod.ts";
 import { discard } from "../copy/mod.ts";
 import { KiB, MiB } from "../io/core/bytes.ts";
+import type { ByteReader } from "../io/types.ts";
 import {
   asciiLog,
   BOUNDARY,
@@ -152,19 +153,37 @@ function raceParts(input: Input) {
   });
 }
 
-function racePartStreams(input: Input) {
-  return input.race("parts as streams", {
-    async "splitParts, for await"() {
-      let parts = 0;
-      let bytes = 0;
-      for await (const part of splitParts(input.source(), BOUNDARY)) {
-        parts++;
-        for await (const chunk of part) bytes += chunk.length;
-      }
-      return [parts, bytes];
-    },
-    ...partStreamPeers(input.source, BOUNDARY),
-  });
+const buffer = new Uint8Array(64 * KiB);
+
+/** Ways to see every byte of a part. Each gives the part's length. */
+const PART_READERS = {
+  async read(part: ByteReader) {
+    let length = 0;
+    for (let count; (count = await part.read(buffer));) length += count;
+    return length;
+  },
+  async "for await"(part: ByteReader) {
+    let length = 0;
+    for await (const chunk of part) length += chunk.length;
+    return length;
+  },
+};
+
+async function racePartStreams(input: Input) {
+  for (const [how, lengthOf] of Object.entries(PART_READERS)) {
+    await input.race(`parts, with ${how}`, {
+      async splitParts() {
+        let parts = 0;
+        let bytes = 0;
+        for await (const part of splitParts(input.source(), BOUNDARY)) {
+          parts++;
+          bytes += await lengthOf(part);
+        }
+        return [parts, bytes];
+      },
+      ...partStreamPeers(input.source, BOUNDARY),
+    });
+  }
 }
 
 function raceReplace(input: Input, needle: string) {
