@@ -138,17 +138,23 @@ function raceSplit(input: Input, needle: string) {
   });
 }
 
+/** The number of parts and of their bytes. */
+async function tallyParts(
+  input: Input,
+  lengthOf: (part: ByteReader) => Promise<number>,
+) {
+  let parts = 0;
+  let bytes = 0;
+  for await (const part of splitParts(input.source(), BOUNDARY)) {
+    parts++;
+    bytes += await lengthOf(part);
+  }
+  return [parts, bytes];
+}
+
 function raceParts(input: Input) {
   return input.race("parts", {
-    async splitParts() {
-      let parts = 0;
-      let bytes = 0;
-      for await (const part of splitParts(input.source(), BOUNDARY)) {
-        parts++;
-        bytes += await discard(part);
-      }
-      return [parts, bytes];
-    },
+    splitParts: () => tallyParts(input, discard),
     ...partPeers(input.source, BOUNDARY),
   });
 }
@@ -172,15 +178,7 @@ const PART_READERS = {
 async function racePartStreams(input: Input) {
   for (const [how, lengthOf] of Object.entries(PART_READERS)) {
     await input.race(`parts, with ${how}`, {
-      async splitParts() {
-        let parts = 0;
-        let bytes = 0;
-        for await (const part of splitParts(input.source(), BOUNDARY)) {
-          parts++;
-          bytes += await lengthOf(part);
-        }
-        return [parts, bytes];
-      },
+      splitParts: () => tallyParts(input, lengthOf),
       ...partStreamPeers(input.source, BOUNDARY),
     });
   }

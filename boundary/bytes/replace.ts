@@ -3,7 +3,7 @@ import { derive } from "../../io/core/open.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { bytesOf, needleOf } from "../core/arguments.ts";
-import { Feeder } from "../core/feeder.ts";
+import { Feeder } from "../core/feed.ts";
 import { Scanner } from "../engine/scanner.ts";
 import type { Needle } from "../types.ts";
 import { Rewriter } from "./rewriter.ts";

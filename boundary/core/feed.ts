@@ -1,10 +1,11 @@
 import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { Handoff, type Later } from "../../io/core/handoff.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import { WINDOW } from "../../io/engine/engine.ts";
-import type { Soon } from "../../io/time/scheduling.ts";
+import { deferred, type Soon } from "../../io/time/scheduling.ts";
 
 /** Takes a chunk, or `null` at the end, and returns `true` for "enough". */
-export type Use = (chunk: Chunk) => boolean | void;
+type Use = (chunk: Chunk) => boolean | void;
 
 /**
  * Lends `use` one chunk after another, then `null`, until it has had enough. No
@@ -12,30 +13,74 @@ export type Use = (chunk: Chunk) => boolean | void;
  * one. Tells whether more may follow.
  */
 export function feed(input: ChunkReader, use: Use): Soon<boolean> {
-  return feedNow(input, use) ?? feedLater(input, use);
+  return feedNow(input, use) ??
+    new Promise((resolve, reject) =>
+      new Feeder<boolean>(input, use).wait(Boolean).then(resolve, reject)
+    );
 }
 
-/** With callbacks, since a promise costs more than the search of a small chunk. */
-function feedLater(input: ChunkReader, use: Use): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const accept = (chunk: Chunk) => {
-      try {
-        const more = feedNow(input, use, chunk);
-        if (more === undefined) input.request(accept, reject);
-        else resolve(more);
-      } catch (error) {
-        reject(error);
+/** `feed()` for a supply, which runs it again for every chunk that it gives. */
+export class Feeder<T> {
+  readonly #input: ChunkReader;
+  readonly #use: Use;
+  #finish: ((more: boolean) => T) | undefined;
+  /** The run that is waiting. */
+  #handoff: Handoff<T> | undefined;
+  #idle: PromiseWithResolvers<void> | undefined;
+
+  constructor(input: ChunkReader, use: Use) {
+    this.#input = input;
+    this.#use = use;
+  }
+
+  /** While a run is waiting, a promise of its end. There is one at a time. */
+  get busy(): Promise<void> | undefined {
+    return this.#handoff && (this.#idle ??= deferred()).promise;
+  }
+
+  /** Gives what `finish` makes of the answer, at the moment when that is known. */
+  run(finish: (more: boolean) => T): T | Later<T> {
+    const more = feedNow(this.#input, this.#use);
+    return more === undefined ? this.wait(finish) : finish(more);
+  }
+
+  /** `run()` for an input that has nothing at hand. */
+  wait(finish: (more: boolean) => T): Later<T> {
+    const handoff = this.#handoff = new Handoff();
+    this.#finish = finish;
+    this.#input.request(this.#accept, this.#reject);
+    return handoff;
+  }
+
+  readonly #accept = (chunk: Chunk): void => {
+    let result;
+    try {
+      const more = feedNow(this.#input, this.#use, chunk);
+      if (more === undefined) {
+        return this.#input.request(this.#accept, this.#reject);
       }
-    };
-    input.request(accept, reject);
-  });
+      result = this.#finish!(more);
+    } catch (error) {
+      return this.#reject(error);
+    }
+    this.#end().resolve(result);
+  };
+
+  readonly #reject = (reason: unknown): void => this.#end().reject(reason);
+
+  #end(): Handoff<T> {
+    const handoff = this.#handoff!;
+    this.#idle?.resolve();
+    this.#handoff = this.#idle = undefined;
+    return handoff;
+  }
 }
 
 /**
  * Feeds `chunk`, if any, and then those at hand. If they give no answer, a
  * request must follow at once.
  */
-export function feedNow(
+function feedNow(
   input: ChunkReader,
   use: Use,
   chunk: Chunk | undefined = input.now(),

@@ -2,7 +2,7 @@ import type { ChunkReader } from "../../io/core/chunk_reader.ts";
 import type { Later } from "../../io/core/handoff.ts";
 import type { Chunk } from "../../io/core/supply.ts";
 import type { Scanner } from "../engine/scanner.ts";
-import { Feeder } from "./feeder.ts";
+import { Feeder } from "./feed.ts";
 
 /**
  * A place in an input that is seen as matches and the stretches between them.

@@ -237,7 +237,7 @@ export class ChunkReader implements ByteReader {
   }
 
   /** A demand that is made while another is served waits its turn in the loop. */
-  #serve(): void {
+  readonly #serve = (): void => {
     if (this.#serving || this.#mustWait()) return;
     this.#serving = true;
     try {
@@ -245,9 +245,7 @@ export class ChunkReader implements ByteReader {
     } finally {
       this.#serving = false;
     }
-  }
-
-  readonly #serveAgain = (): void => this.#serve();
+  };
 
   /** Whether nothing can happen, and no clock must start, before the supply answers. */
   #mustWait(): boolean {
@@ -262,13 +260,13 @@ export class ChunkReader implements ByteReader {
         const { reason = closedError() } = this.#closed;
         demands.drop(demand, reason);
       } else if (this.#askedFor === demand) {
-        return demands.watch(demand, this.#serveAgain);
+        return demands.watch(demand, this.#serve);
       } else if (this.#resting) return;
       else if (this.#rest.length > 0) this.#deliver(demand, this.#rest.pop()!);
       else if (this.#supplyError) {
         demands.drop(demand, this.#supplyError.reason);
       } else if (this.#ended) this.#deliver(demand, null);
-      else if (this.#askedFor) return demands.watch(demand, this.#serveAgain);
+      else if (this.#askedFor) return demands.watch(demand, this.#serve);
       else this.#askFor(demand);
     }
   }

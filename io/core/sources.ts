@@ -12,7 +12,7 @@ import {
   linger,
   noop,
 } from "../time/scheduling.ts";
-import { chunkOf, StepWaiter } from "./steps.ts";
+import { chunkOf, StepWaiter } from "./step_waiter.ts";
 import { suppliers, type Supply } from "./supply.ts";
 
 /** So many reads or writes of 0 bytes in a row are taken for a bug. */
