@@ -30,7 +30,7 @@ export function isTest(path: string): boolean {
 export function sourceFiles(): string[] {
   return projectFiles().filter((path) =>
     path.endsWith(".ts") && !isTest(path) &&
-    !/^(bench|examples|testdata|tools)\//.test(path)
+    !/^(bench|examples|testdata|tests|tools)\//.test(path)
   );
 }
 

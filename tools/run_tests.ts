@@ -1,6 +1,7 @@
 /**
- * Runs the tests and the examples in the docs: all, or those under the paths
- * given. Flags go to `deno test`, with `=` before a value: `--filter=resume`.
+ * Runs the tests and the examples in the docs: those under the paths given, or
+ * all but the slow suites. Flags go to `deno test`, with `=` before a value:
+ * `--filter=resume`.
  */
 
 import { relative, resolve, sep } from "node:path";
@@ -10,6 +11,9 @@ import { writeSuites } from "./suites.ts";
 
 /** More than a small machine has cores, since many tests wait for a socket. */
 const JOBS = Math.max(navigator.hardwareConcurrency, 3);
+
+/** These need other people's programs, and have tasks of their own. */
+const SLOW_SUITES = /^tests\/(integration|runtimes)\//;
 
 function occurrences(text: string, pattern: RegExp): number {
   return text.match(pattern)?.length ?? 0;
@@ -29,9 +33,9 @@ async function main(args: string[], folder: string): Promise<boolean> {
   const rest = args.includes("--") ? args.splice(args.indexOf("--")) : [];
   const flags = args.filter((arg) => arg.startsWith("-"));
   const paths = args.filter((arg) => !arg.startsWith("-"));
-  const files = [
-    ...new Set((paths.length ? paths : [ROOT]).flatMap(filesUnder)),
-  ];
+  const files = paths.length > 0
+    ? [...new Set(paths.flatMap(filesUnder))]
+    : projectFiles().filter((path) => !SLOW_SUITES.test(path));
 
   using map = await writeImportMap();
   const skipped = files.filter((path) =>
