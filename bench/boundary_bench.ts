@@ -14,7 +14,7 @@ import {
   splitParts,
 } from "../boundary/mod.ts";
 import { discard } from "../copy/mod.ts";
-import { KiB, MiB } from "../io/core/bytes.ts";
+import { KiB, MiB } from "../io/chunks/bytes.ts";
 import type { ByteReader } from "../io/types.ts";
 import {
   asciiLog,

@@ -1,6 +1,6 @@
 /** Seeded inputs for the boundary benchmarks. */
 
-import { concat, MiB } from "../io/core/bytes.ts";
+import { concat, MiB } from "../io/chunks/bytes.ts";
 import { seeded } from "../testing/random.ts";
 
 /** A 40-byte multipart boundary, as browsers make them. */

@@ -13,7 +13,7 @@ import {
   splitParts,
 } from "../boundary/mod.ts";
 import { discard } from "../copy/mod.ts";
-import { KiB, MiB } from "../io/core/bytes.ts";
+import { KiB, MiB } from "../io/chunks/bytes.ts";
 import type { Reader, Source } from "../io/types.ts";
 import { asciiLog, BOUNDARY } from "./boundary_inputs.ts";
 

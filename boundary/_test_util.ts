@@ -5,9 +5,9 @@ import { readAll } from "../copy/transfer/read_all.ts";
 import { awkwardSources } from "../testing/awkward/awkward_sources.ts";
 import { seeded } from "../testing/random.ts";
 import type { Source } from "../io/types.ts";
-import { useEngine, WINDOW } from "../io/engine/engine.ts";
-import { plainEngine } from "../io/engine/plain_engine.ts";
-import { compileWasmEngine } from "../io/engine/wasm_engine.ts";
+import { useEngine, WINDOW } from "../io/kernels/kernel.ts";
+import { plainEngine } from "../io/kernels/plain_kernel.ts";
+import { compileWasmEngine } from "../io/kernels/wasm_kernel.ts";
 
 export const utf8 = (text: string) => new TextEncoder().encode(text);
 export const textOf = (bytes: Uint8Array) =>

@@ -1,15 +1,19 @@
-import { DEFAULT_MAX_LENGTH, KiB, lostBufferError } from "../io/core/bytes.ts";
+import {
+  DEFAULT_MAX_LENGTH,
+  KiB,
+  lostBufferError,
+} from "../io/chunks/bytes.ts";
 import { checkBytes, checkCap, checkFunction } from "../io/checks/check.ts";
-import type { ChunkReader } from "../io/core/chunk_reader.ts";
-import { openReader } from "../io/core/open.ts";
-import { suppliers } from "../io/core/supply.ts";
+import type { ChunkReader } from "../io/chunks/chunk_reader.ts";
+import { openReader } from "../io/chunks/wrap.ts";
+import { suppliers } from "../io/chunks/chunk_source.ts";
 import type { ByteReader, Source } from "../io/types.ts";
-import { ByteStore } from "./core/byte_store.ts";
-import { Feed, MORE } from "./core/feed.ts";
-import { handBackAndClose } from "./core/hand_back.ts";
-import { layoutOf, toUint32, toUint64, varint } from "./core/numbers.ts";
-import { bytePattern } from "./core/patterns.ts";
-import { Steps } from "./core/steps.ts";
+import { ByteStore } from "./lookahead/byte_store.ts";
+import { Feed, MORE } from "./lookahead/call_queue.ts";
+import { handBackAndClose } from "./lookahead/hand_back.ts";
+import { layoutOf, toUint32, toUint64, varint } from "./lookahead/numbers.ts";
+import { bytePattern } from "./lookahead/patterns.ts";
+import { Steps } from "./lookahead/steps.ts";
 import type {
   CursorOptions,
   CursorPosition,

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { copy, readAll } from "../copy/mod.ts";
 import { assertBytes, bytes, delay, noise, text } from "../io/_test_tools.ts";
-import { openReader } from "../io/core/open.ts";
+import { openReader } from "../io/chunks/wrap.ts";
 import {
   keepOpen,
   LimitError,

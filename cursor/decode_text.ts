@@ -1,8 +1,8 @@
-import { KiB } from "../io/core/bytes.ts";
-import { openReader } from "../io/core/open.ts";
+import { KiB } from "../io/chunks/bytes.ts";
+import { openReader } from "../io/chunks/wrap.ts";
 import type { ReadTimeouts, Source } from "../io/types.ts";
-import { offsetOf } from "./core/origins.ts";
-import { textStreamOf } from "./core/text_stream.ts";
+import { offsetOf } from "./lookahead/origins.ts";
+import { textStreamOf } from "./lookahead/text_stream.ts";
 import { ChunkDecoder } from "./encoding/decoder.ts";
 import { detect } from "./encoding/detect.ts";
 import { checkDecodeOptions } from "./encoding/labels.ts";

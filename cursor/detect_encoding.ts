@@ -1,4 +1,4 @@
-import { consume } from "../io/core/open.ts";
+import { consume } from "../io/chunks/wrap.ts";
 import type { ReadTimeouts, Source } from "../io/types.ts";
 import { detect } from "./encoding/detect.ts";
 import { checkDecodeOptions } from "./encoding/labels.ts";

@@ -1,7 +1,7 @@
 import { checkCap } from "../io/checks/check.ts";
-import { openReader } from "../io/core/open.ts";
+import { openReader } from "../io/chunks/wrap.ts";
 import type { Source } from "../io/types.ts";
-import { offsetOf, origins } from "./core/origins.ts";
+import { offsetOf, origins } from "./lookahead/origins.ts";
 import { detect } from "./encoding/detect.ts";
 import { checkDecodeOptions } from "./encoding/labels.ts";
 import type { DecodeOptions } from "./encoding/types.ts";

@@ -1,10 +1,10 @@
 import { hasMethod } from "./checks/check.ts";
-import { ChunkReader } from "./core/chunk_reader.ts";
-import { ChunkWriter } from "./core/chunk_writer.ts";
-import { drainers } from "./core/drain.ts";
-import { drainOf } from "./core/sinks.ts";
-import { supplyOf } from "./core/sources.ts";
-import { suppliers } from "./core/supply.ts";
+import { ChunkReader } from "./chunks/chunk_reader.ts";
+import { ChunkWriter } from "./chunks/chunk_writer.ts";
+import { drainers } from "./chunks/chunk_sink.ts";
+import { drainOf } from "./chunks/sinks.ts";
+import { supplyOf } from "./chunks/sources.ts";
+import { suppliers } from "./chunks/chunk_source.ts";
 import type {
   ByteReader,
   ByteWriter,

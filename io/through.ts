@@ -1,7 +1,7 @@
-import { copyOf } from "./core/bytes.ts";
+import { copyOf } from "./chunks/bytes.ts";
 import { checkBytes, checkFunction, describe } from "./checks/check.ts";
-import { ChunkReader } from "./core/chunk_reader.ts";
-import { openReader } from "./core/open.ts";
+import { ChunkReader } from "./chunks/chunk_reader.ts";
+import { openReader } from "./chunks/wrap.ts";
 import { attempt, linger, noop } from "./time/scheduling.ts";
 import type { ByteReader } from "./types.ts";
 

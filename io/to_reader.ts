@@ -1,5 +1,5 @@
-import { ChunkReader } from "./core/chunk_reader.ts";
-import { openReader } from "./core/open.ts";
+import { ChunkReader } from "./chunks/chunk_reader.ts";
+import { openReader } from "./chunks/wrap.ts";
 import type { ByteReader, Source } from "./types.ts";
 
 /**

@@ -16,7 +16,7 @@ import {
   tempFolder,
   text,
 } from "./_test_tools.ts";
-import { concat } from "./core/bytes.ts";
+import { concat } from "./chunks/bytes.ts";
 import { toReader } from "./to_reader.ts";
 
 const FACES = {

@@ -1,5 +1,5 @@
-import { ChunkWriter } from "./core/chunk_writer.ts";
-import { openWriter } from "./core/open.ts";
+import { ChunkWriter } from "./chunks/chunk_writer.ts";
+import { openWriter } from "./chunks/wrap.ts";
 import { noop } from "./time/scheduling.ts";
 import type { ByteWriter, Sink } from "./types.ts";
 

@@ -4,7 +4,7 @@
  */
 
 import { bytes, text } from "../io/_test_tools.ts";
-import { concat } from "../io/core/bytes.ts";
+import { concat } from "../io/chunks/bytes.ts";
 import { CA, CERTIFICATE, RawSocket } from "./_test_socket.ts";
 import { type FaultServerOptions, serveFaults } from "./mod.ts";
 

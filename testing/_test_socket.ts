@@ -1,7 +1,7 @@
 /** A bare socket that shows what arrives on it, and how it ends. */
 
 import { bytes, text } from "../io/_test_tools.ts";
-import { concat } from "../io/core/bytes.ts";
+import { concat } from "../io/chunks/bytes.ts";
 
 const pem = (name: string) =>
   Deno.readTextFileSync(new URL(`../testdata/tls/${name}`, import.meta.url));

@@ -1,4 +1,4 @@
-import { type Bytes, copyOf } from "../io/core/bytes.ts";
+import { type Bytes, copyOf } from "../io/chunks/bytes.ts";
 import { describe } from "../io/checks/check.ts";
 
 /** A private copy of content given as bytes or as text. */

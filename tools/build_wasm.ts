@@ -5,7 +5,7 @@ import loadWabt from "wabt";
 
 /** The source. */
 export const WAT: URL = new URL(
-  "../io/engine/search.wat",
+  "../io/kernels/search.wat",
   import.meta.url,
 );
 

@@ -111,7 +111,7 @@ Deno.test("the package holds the source, and no test or fixture", async () => {
   const others = [
     "LICENSE",
     "README.md",
-    "io/engine/search.wat",
+    "io/kernels/search.wat",
     "deno.json",
   ];
   assertEquals(published.sort(), [...sourceFiles(), ...others].sort());

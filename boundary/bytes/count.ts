@@ -1,8 +1,8 @@
-import { consume } from "../../io/core/open.ts";
+import { consume } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
-import { needleOf } from "../core/arguments.ts";
-import { feed } from "../core/feed.ts";
-import { Scanner } from "../engine/scanner.ts";
+import { needleOf } from "../iteration/arguments.ts";
+import { feed } from "../iteration/pump.ts";
+import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 
 /** What {@linkcode count} found. */

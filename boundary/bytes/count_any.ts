@@ -1,11 +1,11 @@
-import { consume } from "../../io/core/open.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import { consume } from "../../io/chunks/wrap.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
-import { needleOf } from "../core/arguments.ts";
-import { feed } from "../core/feed.ts";
-import { engineFor } from "../../io/engine/engine.ts";
-import { byteSetOf } from "../engine/patterns.ts";
-import { Scanner } from "../engine/scanner.ts";
+import { needleOf } from "../iteration/arguments.ts";
+import { feed } from "../iteration/pump.ts";
+import { engineFor } from "../../io/kernels/kernel.ts";
+import { byteSetOf } from "../search/prefilters.ts";
+import { Scanner } from "../search/scanner.ts";
 
 /**
  * Counts the bytes or the characters that belong to a set. The source stays open

@@ -1,6 +1,6 @@
-import { needleOf } from "../core/arguments.ts";
-import { WINDOW } from "../../io/engine/engine.ts";
-import { Scanner } from "../engine/scanner.ts";
+import { needleOf } from "../iteration/arguments.ts";
+import { WINDOW } from "../../io/kernels/kernel.ts";
+import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 
 /** The needles of `readUntil`, prepared once for a loop of calls. */

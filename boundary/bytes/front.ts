@@ -1,7 +1,7 @@
 import { hasMethod } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
-import { supplyOf } from "../../io/core/sources.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
+import { supplyOf } from "../../io/chunks/sources.ts";
 import { attempt } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Reader, Seeker } from "../../io/types.ts";

@@ -1,8 +1,8 @@
-import { derive } from "../../io/core/open.ts";
+import { derive } from "../../io/chunks/wrap.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
-import { checkChoice, needleOf } from "../core/arguments.ts";
-import { Pieces } from "../core/pieces.ts";
-import { Scanner } from "../engine/scanner.ts";
+import { checkChoice, needleOf } from "../iteration/arguments.ts";
+import { Pieces } from "../iteration/pieces.ts";
+import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 
 /** Options for {@linkcode isolate}. */

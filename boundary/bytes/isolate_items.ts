@@ -3,7 +3,7 @@ import { attempt, breathe, linger, noop } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../io/types.ts";
-import { Batches } from "../core/batches.ts";
+import { Batches } from "../iteration/batches.ts";
 
 /**
  * Options for {@linkcode isolateItems}.

@@ -1,10 +1,10 @@
-import { copyOf } from "../../io/core/bytes.ts";
-import { openReader } from "../../io/core/open.ts";
+import { copyOf } from "../../io/chunks/bytes.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
-import { needleOf } from "../core/arguments.ts";
-import { Batches } from "../core/batches.ts";
-import { Pieces } from "../core/pieces.ts";
-import { Scanner } from "../engine/scanner.ts";
+import { needleOf } from "../iteration/arguments.ts";
+import { Batches } from "../iteration/batches.ts";
+import { Pieces } from "../iteration/pieces.ts";
+import { Scanner } from "../search/scanner.ts";
 import type { BatchedIterable, Needle } from "../types.ts";
 
 /** A match, or some of the bytes between two. */

@@ -1,7 +1,7 @@
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { Soon } from "../../io/time/scheduling.ts";
-import type { Pieces } from "../core/pieces.ts";
+import type { Pieces } from "../iteration/pieces.ts";
 
 /** A reader of the pieces up to the next match, until it is released. */
 export class Part extends ChunkReader {

@@ -1,10 +1,10 @@
 import { describe } from "../../io/checks/check.ts";
-import { derive } from "../../io/core/open.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import { derive } from "../../io/chunks/wrap.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
-import { bytesOf, needleOf } from "../core/arguments.ts";
-import { Feeder } from "../core/feed.ts";
-import { Scanner } from "../engine/scanner.ts";
+import { bytesOf, needleOf } from "../iteration/arguments.ts";
+import { Feeder } from "../iteration/pump.ts";
+import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 import { Rewriter } from "./rewriter.ts";
 

@@ -13,7 +13,7 @@ import {
   textOf,
   utf8,
 } from "../_test_util.ts";
-import { WINDOW } from "../../io/engine/engine.ts";
+import { WINDOW } from "../../io/kernels/kernel.ts";
 import { replace } from "./replace.ts";
 
 const MASKS = ["", "a", "<ab>", "<a replacement past the short path>"];

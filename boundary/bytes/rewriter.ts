@@ -1,6 +1,6 @@
-import type { Chunk } from "../../io/core/supply.ts";
-import { WINDOW } from "../../io/engine/engine.ts";
-import type { Scanner } from "../engine/scanner.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
+import { WINDOW } from "../../io/kernels/kernel.ts";
+import type { Scanner } from "../search/scanner.ts";
 
 /** An output chunk ends once it is this long, however much the text grows. */
 const ENOUGH = 2 * WINDOW;

@@ -1,6 +1,6 @@
-import type { Bytes } from "../../io/core/bytes.ts";
-import { openReader } from "../../io/core/open.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import type { Bytes } from "../../io/chunks/bytes.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import {
   type Cap,
@@ -8,11 +8,11 @@ import {
   checkChoice,
   needleOf,
   tooLong,
-} from "../core/arguments.ts";
-import { Batches } from "../core/batches.ts";
-import { feed } from "../core/feed.ts";
-import { WINDOW } from "../../io/engine/engine.ts";
-import { Scanner } from "../engine/scanner.ts";
+} from "../iteration/arguments.ts";
+import { Batches } from "../iteration/batches.ts";
+import { feed } from "../iteration/pump.ts";
+import { WINDOW } from "../../io/kernels/kernel.ts";
+import { Scanner } from "../search/scanner.ts";
 import type { BatchedIterable, MaxLengthOptions, Needle } from "../types.ts";
 
 /** Options for {@linkcode split}. */

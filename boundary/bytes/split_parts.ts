@@ -1,10 +1,10 @@
-import { openReader } from "../../io/core/open.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { breathe } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
-import { needleOf } from "../core/arguments.ts";
-import { Batches } from "../core/batches.ts";
-import { Pieces } from "../core/pieces.ts";
-import { Scanner } from "../engine/scanner.ts";
+import { needleOf } from "../iteration/arguments.ts";
+import { Batches } from "../iteration/batches.ts";
+import { Pieces } from "../iteration/pieces.ts";
+import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 import { Part } from "./part.ts";
 

@@ -2,9 +2,9 @@ import { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
 import { detect } from "../../cursor/encoding/detect.ts";
 import { checkDecodeOptions } from "../../cursor/encoding/labels.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
-import { consume } from "../../io/core/open.ts";
+import { consume } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
-import { feed } from "../core/feed.ts";
+import { feed } from "../iteration/pump.ts";
 
 /** Options for {@linkcode countCodePoints}. */
 export interface CountCodePointsOptions extends DecodeOptions, SignalOptions {}

@@ -2,11 +2,11 @@ import { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
 import { detect } from "../../cursor/encoding/detect.ts";
 import { checkDecodeOptions } from "../../cursor/encoding/labels.ts";
 import type { EncodingOptions } from "../../cursor/encoding/types.ts";
-import { consume } from "../../io/core/open.ts";
+import { consume } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
-import { checkChoice } from "../core/arguments.ts";
-import { feed } from "../core/feed.ts";
-import { engineFor, WINDOW } from "../../io/engine/engine.ts";
+import { checkChoice } from "../iteration/arguments.ts";
+import { feed } from "../iteration/pump.ts";
+import { engineFor, WINDOW } from "../../io/kernels/kernel.ts";
 import type { LineEndOptions } from "../types.ts";
 
 const LF = 0x0a;

@@ -3,7 +3,7 @@
 import type { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
 import { checkDecodeOptions } from "../../cursor/encoding/labels.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
-import { capOf, checkChoice } from "../core/arguments.ts";
+import { capOf, checkChoice } from "../iteration/arguments.ts";
 import type { LineEndOptions, MaxLengthOptions } from "../types.ts";
 import { LineSplitter } from "./line_splitter.ts";
 

@@ -1,5 +1,5 @@
-import { type Cap, tooLong } from "../core/arguments.ts";
-import type { LineEnds } from "../../io/engine/engine.ts";
+import { type Cap, tooLong } from "../iteration/arguments.ts";
+import type { LineEnds } from "../../io/kernels/kernel.ts";
 import { OpenLine } from "./open_line.ts";
 
 /** How text is cut into lines. */

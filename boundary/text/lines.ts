@@ -1,11 +1,11 @@
 import { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
 import { detect } from "../../cursor/encoding/detect.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
-import { openReader } from "../../io/core/open.ts";
-import { engineFor } from "../../io/engine/engine.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
+import { engineFor } from "../../io/kernels/kernel.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
-import { Batches } from "../core/batches.ts";
-import { feed } from "../core/feed.ts";
+import { Batches } from "../iteration/batches.ts";
+import { feed } from "../iteration/pump.ts";
 import type {
   BatchedIterable,
   LineEndOptions,

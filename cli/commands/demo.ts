@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { download } from "../../http/mod.ts";
-import { KiB, MiB } from "../../io/core/bytes.ts";
+import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import { type Fault, serveFaults } from "../../testing/mod.ts";
 import { type Command, parseFlags, UsageError } from "../command.ts";
 import { Status } from "../status.ts";

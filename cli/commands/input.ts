@@ -1,9 +1,9 @@
 /** The files, URLs and standard input that lines, count and replace read. */
 
 import { fstatSync } from "node:fs";
-import { isSameNode } from "../../copy/fs/core/identity.ts";
+import { isSameNode } from "../../copy/fs/primitives/identity.ts";
 import { redact, safeUrl, statusError } from "../../http/core/failures.ts";
-import { closeResource } from "../../io/core/closing.ts";
+import { closeResource } from "../../io/chunks/closing.ts";
 import { attempt, noop } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { DecodeError, LimitError } from "../../io/errors.ts";

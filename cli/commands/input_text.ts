@@ -4,7 +4,7 @@ import { decodeText } from "../../cursor/decode_text.ts";
 import { detect } from "../../cursor/encoding/detect.ts";
 import { encodingOf, quoteLabel } from "../../cursor/encoding/labels.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
-import { openReader, openWriter } from "../../io/core/open.ts";
+import { openReader, openWriter } from "../../io/chunks/wrap.ts";
 import type { Source } from "../../io/types.ts";
 import { type FlagValues, UsageError } from "../command.ts";
 import { note } from "../terminal.ts";

@@ -1,5 +1,5 @@
-import type { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import type { Report } from "../../io/core/drain.ts";
+import type { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
+import type { Report } from "../../io/chunks/chunk_sink.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import { LimitError } from "../../io/errors.ts";
 import { ByteQueue } from "./byte_queue.ts";

@@ -1,4 +1,4 @@
-import { type Bytes, concat, copyOf, KiB, MiB } from "../../io/core/bytes.ts";
+import { type Bytes, concat, copyOf, KiB, MiB } from "../../io/chunks/bytes.ts";
 import { deferred } from "../../io/time/scheduling.ts";
 
 /** The default of `capacity`: the largest chunk that `copy` moves. */

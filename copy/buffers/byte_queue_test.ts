@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { assertBytes, noise } from "../../io/_test_tools.ts";
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import { ByteQueue } from "./byte_queue.ts";
 
 Deno.test("ByteQueue keeps order, and never changes what it gave", () => {

@@ -1,6 +1,6 @@
-import { copyOf } from "../../io/core/bytes.ts";
-import type { Drain, Report } from "../../io/core/drain.ts";
-import type { Chunk, Supply } from "../../io/core/supply.ts";
+import { copyOf } from "../../io/chunks/bytes.ts";
+import type { Drain, Report } from "../../io/chunks/chunk_sink.ts";
+import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
 import { ByteQueue } from "./byte_queue.ts";
 
 /** Makes the reader ask again, for whichever call waits by then. */

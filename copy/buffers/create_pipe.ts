@@ -1,6 +1,6 @@
 import { checkCount } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteReader, ByteWriter, SignalOptions } from "../../io/types.ts";
 import { withDeadline } from "../timeouts/with_deadline.ts";

@@ -1,8 +1,8 @@
-import { MiB } from "../../io/core/bytes.ts";
+import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCount } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
-import type { Chunk, Supply } from "../../io/core/supply.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
+import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { ByteQueue, DEFAULT_CAPACITY } from "./byte_queue.ts";

@@ -1,6 +1,6 @@
 import { checkCount } from "../../io/checks/check.ts";
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import { openWriter } from "../../io/core/open.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
+import { openWriter } from "../../io/chunks/wrap.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { extend } from "../extend.ts";

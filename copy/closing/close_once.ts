@@ -1,6 +1,6 @@
 import { describe, hasMethod } from "../../io/checks/check.ts";
-import { closeResource, isStandardOutput } from "../../io/core/closing.ts";
-import { openReader } from "../../io/core/open.ts";
+import { closeResource, isStandardOutput } from "../../io/chunks/closing.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { attempt, linger, noop } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions } from "../../io/types.ts";

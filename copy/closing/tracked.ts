@@ -1,14 +1,14 @@
 /** Puts a `CloseTracker` in front of each kind of thing that can be closed. */
 
 import { hasMethod } from "../../io/checks/check.ts";
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import { type Drain, drainers } from "../../io/core/drain.ts";
-import { writableStreamOf } from "../../io/core/faces.ts";
-import { derive, openReader } from "../../io/core/open.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
+import { type Drain, drainers } from "../../io/chunks/chunk_sink.ts";
+import { writableStreamOf } from "../../io/chunks/web_streams.ts";
+import { derive, openReader } from "../../io/chunks/wrap.ts";
 import { attempt, noop } from "../../io/time/scheduling.ts";
-import { drainOf } from "../../io/core/sinks.ts";
-import { supplyOf } from "../../io/core/sources.ts";
-import { suppliers } from "../../io/core/supply.ts";
+import { drainOf } from "../../io/chunks/sinks.ts";
+import { supplyOf } from "../../io/chunks/sources.ts";
+import { suppliers } from "../../io/chunks/chunk_source.ts";
 import type {
   ByteWriter,
   Reader,

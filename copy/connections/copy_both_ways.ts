@@ -1,6 +1,6 @@
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import { openReader, openWriter } from "../../io/core/open.ts";
-import { drainOf } from "../../io/core/sinks.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
+import { openReader, openWriter } from "../../io/chunks/wrap.ts";
+import { drainOf } from "../../io/chunks/sinks.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { keepOpen } from "../../io/keep_open.ts";
 import type { ReadTimeouts, WriteTimeouts } from "../../io/types.ts";

@@ -1,18 +1,18 @@
-import type { Bytes } from "../../io/core/bytes.ts";
+import type { Bytes } from "../../io/chunks/bytes.ts";
 import { describe, hasMethod } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import { type Drain, drainers } from "../../io/core/drain.ts";
-import { writableStreamOf } from "../../io/core/faces.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
+import { type Drain, drainers } from "../../io/chunks/chunk_sink.ts";
+import { writableStreamOf } from "../../io/chunks/web_streams.ts";
 import {
   attempt,
   CLOSE_PATIENCE,
   linger,
   noop,
 } from "../../io/time/scheduling.ts";
-import { drainOf } from "../../io/core/sinks.ts";
-import { supplyOf } from "../../io/core/sources.ts";
-import { suppliers, type Supply } from "../../io/core/supply.ts";
+import { drainOf } from "../../io/chunks/sinks.ts";
+import { supplyOf } from "../../io/chunks/sources.ts";
+import { suppliers, type Supply } from "../../io/chunks/chunk_source.ts";
 import { checkLimits, type Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ByteConnection, Connection } from "./types.ts";

@@ -1,10 +1,10 @@
-import { DEFAULT_MAX_LENGTH } from "../../io/core/bytes.ts";
+import { DEFAULT_MAX_LENGTH } from "../../io/chunks/bytes.ts";
 import { checkCount, checkFunction } from "../../io/checks/check.ts";
-import type { Drain } from "../../io/core/drain.ts";
-import { openWriter } from "../../io/core/open.ts";
+import type { Drain } from "../../io/chunks/chunk_sink.ts";
+import { openWriter } from "../../io/chunks/wrap.ts";
 import { attempt, noop } from "../../io/time/scheduling.ts";
-import { checkSink } from "../../io/core/sinks.ts";
-import type { Chunk, Supply } from "../../io/core/supply.ts";
+import { checkSink } from "../../io/chunks/sinks.ts";
+import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions, Sink } from "../../io/types.ts";
 import { Backlog } from "../buffers/backlog.ts";

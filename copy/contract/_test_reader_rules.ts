@@ -6,7 +6,7 @@ import {
   countingController,
   noise,
 } from "../../io/_test_tools.ts";
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import type { ByteReader } from "../../io/types.ts";
 import { awkwardWriter } from "../../testing/mod.ts";
 import { assertPending, assertRejectsWith, until } from "../_test_tools.ts";

@@ -2,7 +2,7 @@
 
 import * as sluice from "../../mod.ts";
 import type { ByteReader, Reader, Source } from "../../mod.ts";
-import { isBareReader } from "../../io/core/sources.ts";
+import { isBareReader } from "../../io/chunks/sources.ts";
 import {
   awkwardReader,
   awkwardSources,

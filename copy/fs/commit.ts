@@ -1,8 +1,8 @@
 import { dirname } from "node:path";
 import { noop } from "../../io/time/scheduling.ts";
 import { withDeadline } from "../timeouts/with_deadline.ts";
-import { claimName } from "./core/numbering.ts";
-import { unlessMissing } from "./core/paths.ts";
+import { claimName } from "./primitives/numbering.ts";
+import { unlessMissing } from "./primitives/paths.ts";
 
 /** Options for {@linkcode commitFile}. */
 export interface CommitOptions {

@@ -1,9 +1,9 @@
 import { noop } from "../../io/time/scheduling.ts";
 import type { SignalOptions } from "../../io/types.ts";
-import { fileJob } from "./core/job.ts";
-import { checkMode } from "./core/kinds.ts";
-import { claimName } from "./core/numbering.ts";
-import { checkPath } from "./core/paths.ts";
+import { fileJob } from "./primitives/file_job.ts";
+import { checkMode } from "./primitives/kinds.ts";
+import { claimName } from "./primitives/numbering.ts";
+import { checkPath } from "./primitives/paths.ts";
 
 /** Options for {@linkcode createUniqueFile} and {@linkcode createUniqueFolder}. */
 export interface CreateUniqueOptions extends SignalOptions {

@@ -1,8 +1,8 @@
 import { describe } from "../../io/checks/check.ts";
 import type { SignalOptions } from "../../io/types.ts";
-import { isSameState, statIfThere } from "./core/identity.ts";
-import { fileJob } from "./core/job.ts";
-import { checkPath } from "./core/paths.ts";
+import { isSameState, statIfThere } from "./primitives/identity.ts";
+import { fileJob } from "./primitives/file_job.ts";
+import { checkPath } from "./primitives/paths.ts";
 
 /**
  * Tells whether a path still leads to the file that `info` describes, with the

@@ -1,7 +1,7 @@
 import type { SignalOptions } from "../../io/types.ts";
-import { leadToOneFile } from "./core/identity.ts";
-import { fileJob } from "./core/job.ts";
-import { checkPath } from "./core/paths.ts";
+import { leadToOneFile } from "./primitives/identity.ts";
+import { fileJob } from "./primitives/file_job.ts";
+import { checkPath } from "./primitives/paths.ts";
 
 /**
  * Tells whether two paths lead to the same file or folder, by whatever spelling,

@@ -1,14 +1,14 @@
 import { constants } from "node:fs";
-import { type Bytes, MiB } from "../../io/core/bytes.ts";
+import { type Bytes, MiB } from "../../io/chunks/bytes.ts";
 import { checkCap } from "../../io/checks/check.ts";
 import { ChangedError, LimitError } from "../../io/errors.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { readAll } from "../transfer/read_all.ts";
-import { openHandle, openWithFlag } from "./core/handles.ts";
-import { isSameState } from "./core/identity.ts";
-import { fileJob } from "./core/job.ts";
-import { statFile } from "./core/kinds.ts";
-import { checkPath } from "./core/paths.ts";
+import { openHandle, openWithFlag } from "./primitives/handles.ts";
+import { isSameState } from "./primitives/identity.ts";
+import { fileJob } from "./primitives/file_job.ts";
+import { statFile } from "./primitives/kinds.ts";
+import { checkPath } from "./primitives/paths.ts";
 
 /** Options for {@linkcode readFileWithInfo}. */
 export interface ReadFileWithInfoOptions extends SignalOptions {

@@ -1,5 +1,5 @@
 import { basename, dirname, isAbsolute } from "node:path";
-import { checkPath, inFolder, unlessMissing } from "./core/paths.ts";
+import { checkPath, inFolder, unlessMissing } from "./primitives/paths.ts";
 
 /** Where a write to some path would land. */
 export interface Target {

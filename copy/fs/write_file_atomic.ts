@@ -1,14 +1,14 @@
-import { openReader } from "../../io/core/open.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { requireDeno } from "../../io/checks/require_deno.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Source } from "../../io/types.ts";
 import type { CopyOptions } from "../transfer/copy.ts";
 import { Transfer } from "../transfer/transfer.ts";
 import { commitFile } from "./commit.ts";
-import { fileJob } from "./core/job.ts";
-import { checkMode, fileTarget } from "./core/kinds.ts";
-import { checkPath } from "./core/paths.ts";
-import { withFile, withTemporary } from "./core/temporary.ts";
+import { fileJob } from "./primitives/file_job.ts";
+import { checkMode, fileTarget } from "./primitives/kinds.ts";
+import { checkPath } from "./primitives/paths.ts";
+import { withFile, withTemporary } from "./primitives/temporary.ts";
 
 /** Options for {@linkcode writeFileAtomic}. */
 export interface WriteFileAtomicOptions extends CopyOptions {

@@ -1,8 +1,8 @@
 import { describe } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { attempt, linger, noop } from "../../io/time/scheduling.ts";
-import type { Chunk, Supply } from "../../io/core/supply.ts";
+import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { throwAll } from "../closing/throw_all.ts";

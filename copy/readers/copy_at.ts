@@ -1,5 +1,5 @@
 import { checkCount } from "../../io/checks/check.ts";
-import { closeResource } from "../../io/core/closing.ts";
+import { closeResource } from "../../io/chunks/closing.ts";
 import { checkMethods, excursion } from "../../io/seek/excursion.ts";
 import type { Closer, Reader, Seeker, Sink } from "../../io/types.ts";
 import { copy, type CopyOptions } from "../transfer/copy.ts";

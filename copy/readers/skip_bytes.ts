@@ -1,6 +1,6 @@
-import { MiB } from "../../io/core/bytes.ts";
+import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCount, hasMethod } from "../../io/checks/check.ts";
-import { derive } from "../../io/core/open.ts";
+import { derive } from "../../io/chunks/wrap.ts";
 import type {
   ByteReader,
   Seeker,

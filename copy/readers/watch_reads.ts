@@ -1,8 +1,8 @@
-import { copyOf } from "../../io/core/bytes.ts";
+import { copyOf } from "../../io/chunks/bytes.ts";
 import { checkFunction } from "../../io/checks/check.ts";
-import { derive } from "../../io/core/open.ts";
+import { derive } from "../../io/chunks/wrap.ts";
 import { attempt, noop } from "../../io/time/scheduling.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 
 /** Options for {@linkcode watchReads}. */

@@ -1,4 +1,4 @@
-import { openReader } from "../../io/core/open.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import type {
   ByteReader,
   ReadTimeouts,

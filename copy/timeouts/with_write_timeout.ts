@@ -1,4 +1,4 @@
-import { openWriter } from "../../io/core/open.ts";
+import { openWriter } from "../../io/chunks/wrap.ts";
 import type { ByteWriter, Sink, WriteTimeouts } from "../../io/types.ts";
 
 /**

@@ -1,5 +1,5 @@
-import { type Bytes, concat, MiB } from "../../io/core/bytes.ts";
-import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { type Bytes, concat, MiB } from "../../io/chunks/bytes.ts";
+import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 
 /**
  * Reads until the end or until it has `max` bytes. Memory follows the bytes

@@ -1,5 +1,5 @@
-import { feed } from "../../boundary/core/feed.ts";
-import { consume } from "../../io/core/open.ts";
+import { feed } from "../../boundary/iteration/pump.ts";
+import { consume } from "../../io/chunks/wrap.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";
 
 /**

@@ -1,6 +1,6 @@
-import { MiB } from "../../io/core/bytes.ts";
+import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCap } from "../../io/checks/check.ts";
-import { consume } from "../../io/core/open.ts";
+import { consume } from "../../io/chunks/wrap.ts";
 import { LimitError } from "../../io/errors.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";
 import { collect } from "./collect.ts";

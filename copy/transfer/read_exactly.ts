@@ -1,5 +1,5 @@
 import { checkCount } from "../../io/checks/check.ts";
-import { consume } from "../../io/core/open.ts";
+import { consume } from "../../io/chunks/wrap.ts";
 import { TruncatedError } from "../../io/errors.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";
 import { collect } from "./collect.ts";

@@ -1,4 +1,4 @@
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../io/types.ts";
 

@@ -1,6 +1,6 @@
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import { drainOf } from "../../io/core/sinks.ts";
+import { drainOf } from "../../io/chunks/sinks.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { extend } from "../extend.ts";

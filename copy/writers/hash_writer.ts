@@ -1,7 +1,7 @@
 import { createHash, type Hash } from "node:crypto";
-import { copyOf } from "../../io/core/bytes.ts";
+import { copyOf } from "../../io/chunks/bytes.ts";
 import { describe } from "../../io/checks/check.ts";
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { printable } from "../../io/checks/printable.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../io/types.ts";

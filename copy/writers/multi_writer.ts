@@ -1,9 +1,9 @@
 import { describe } from "../../io/checks/check.ts";
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import type { Drain, Report } from "../../io/core/drain.ts";
-import { openWriter } from "../../io/core/open.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
+import type { Drain, Report } from "../../io/chunks/chunk_sink.ts";
+import { openWriter } from "../../io/chunks/wrap.ts";
 import { linger } from "../../io/time/scheduling.ts";
-import { checkSink } from "../../io/core/sinks.ts";
+import { checkSink } from "../../io/chunks/sinks.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { throwAll } from "../closing/throw_all.ts";

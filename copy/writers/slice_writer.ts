@@ -1,6 +1,6 @@
 import { checkCap, checkCount } from "../../io/checks/check.ts";
-import { ChunkWriter } from "../../io/core/chunk_writer.ts";
-import { drainOf } from "../../io/core/sinks.ts";
+import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
+import { drainOf } from "../../io/chunks/sinks.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 

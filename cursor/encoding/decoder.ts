@@ -1,6 +1,6 @@
 /** Decoding chunk by chunk, shared by everything that reads text. */
 
-import type { Chunk } from "../../io/core/supply.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { DecodeError } from "../../io/errors.ts";
 import type { Codec } from "./codec.ts";
 import { platformDecoder } from "./platform.ts";

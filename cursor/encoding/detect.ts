@@ -1,8 +1,8 @@
 /** Detection on a reader, shared by everything that reads text. */
 
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import { hasMethod } from "../../io/checks/check.ts";
-import type { ChunkReader } from "../../io/core/chunk_reader.ts";
+import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import type { Source } from "../../io/types.ts";
 import { decide, MAX_HEAD } from "./decide.ts";
 import type { DetectedEncoding, EncodingOptions } from "./types.ts";

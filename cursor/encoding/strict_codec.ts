@@ -1,4 +1,4 @@
-import { concat, copyOf } from "../../io/core/bytes.ts";
+import { concat, copyOf } from "../../io/chunks/bytes.ts";
 import type { Codec, Flaw } from "./codec.ts";
 import { type Decode, platformDecoder } from "./platform.ts";
 

@@ -1,4 +1,4 @@
-import { concat, copyOf } from "../../io/core/bytes.ts";
+import { concat, copyOf } from "../../io/chunks/bytes.ts";
 import { type Codec, type Flaw, REPLACEMENT, stringOf } from "./codec.ts";
 
 /** UTF-32, which `TextDecoder` lacks. */

@@ -1,12 +1,12 @@
-import { concat, DEFAULT_MAX_LENGTH, KiB } from "../../io/core/bytes.ts";
+import { concat, DEFAULT_MAX_LENGTH, KiB } from "../../io/chunks/bytes.ts";
 import { checkCap } from "../../io/checks/check.ts";
-import type { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
-import type { Chunk } from "../../io/core/supply.ts";
+import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { LimitError } from "../../io/errors.ts";
 import { MovableReader } from "../../io/seek/movable_reader.ts";
 import type { Source } from "../../io/types.ts";
-import { handBackAndClose } from "../core/hand_back.ts";
+import { handBackAndClose } from "../lookahead/hand_back.ts";
 import type { RecordingOptions } from "./types.ts";
 
 /** The most that is read at once, so that a reader of a little records little. */

@@ -1,4 +1,4 @@
-import { KiB } from "../../io/core/bytes.ts";
+import { KiB } from "../../io/chunks/bytes.ts";
 import { attempt } from "../../io/time/scheduling.ts";
 import { SPEED_WINDOW } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";

@@ -1,5 +1,5 @@
-import { KiB, MiB } from "../../io/core/bytes.ts";
-import type { Chunk, Supply } from "../../io/core/supply.ts";
+import { KiB, MiB } from "../../io/chunks/bytes.ts";
+import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
 import { ChangedError, TimeoutError, TruncatedError } from "../../io/errors.ts";
 import { judge, type Verdict } from "../core/continuation.ts";
 import {

@@ -1,7 +1,7 @@
 /** Takes a call as far as its response, and gives that a guarded body. */
 
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { byteStreamOf } from "../../io/core/faces.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { byteStreamOf } from "../../io/chunks/web_streams.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import { carriedRange } from "../core/continuation.ts";
 import { versionOf } from "../core/version.ts";

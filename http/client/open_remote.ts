@@ -1,4 +1,4 @@
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import {
   type SeekableReader,
   seekableReader,

@@ -1,4 +1,4 @@
-import { type Bytes, MiB } from "../../io/core/bytes.ts";
+import { type Bytes, MiB } from "../../io/chunks/bytes.ts";
 import { noop } from "../../io/time/scheduling.ts";
 
 // A server may lie, so the memory that is set aside follows what has arrived. It

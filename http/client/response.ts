@@ -1,7 +1,7 @@
-import type { Bytes } from "../../io/core/bytes.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { byteStreamOf } from "../../io/core/faces.ts";
-import { openReader } from "../../io/core/open.ts";
+import type { Bytes } from "../../io/chunks/bytes.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { byteStreamOf } from "../../io/chunks/web_streams.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { withoutFragment } from "../core/url.ts";
 import type { Incoming } from "../wire/incoming.ts";
 import { readSized } from "./read_sized.ts";

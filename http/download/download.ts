@@ -1,5 +1,5 @@
 import { resolveTarget } from "../../copy/fs/target.ts";
-import { checkPath } from "../../copy/fs/core/paths.ts";
+import { checkPath } from "../../copy/fs/primitives/paths.ts";
 import type { ProgressOptions } from "../../copy/transfer/progress.ts";
 import { checkOptions } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";

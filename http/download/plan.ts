@@ -1,6 +1,6 @@
 /** Which worker fetches which bytes. */
 
-import { KiB } from "../../io/core/bytes.ts";
+import { KiB } from "../../io/chunks/bytes.ts";
 import type { Span } from "../client/healing_body.ts";
 import type { Range } from "../core/version.ts";
 import { sizeOf } from "./ranges.ts";

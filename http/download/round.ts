@@ -1,4 +1,4 @@
-import { nextBuffer } from "../../io/core/bytes.ts";
+import { nextBuffer } from "../../io/chunks/bytes.ts";
 import { HttpError } from "../../io/errors.ts";
 import type { Call } from "../client/call.ts";
 import { type Healing, HealingBody } from "../client/healing_body.ts";

@@ -1,5 +1,5 @@
-import { inFolder } from "../../copy/fs/core/paths.ts";
-import { MiB } from "../../io/core/bytes.ts";
+import { inFolder } from "../../copy/fs/primitives/paths.ts";
+import { MiB } from "../../io/chunks/bytes.ts";
 import { ChangedError, ChecksumError } from "../../io/errors.ts";
 import type { Call } from "../client/call.ts";
 import { isTransient, reasonOf } from "../core/failures.ts";

@@ -1,5 +1,5 @@
-import { nextBuffer } from "../../io/core/bytes.ts";
-import { openWriter } from "../../io/core/open.ts";
+import { nextBuffer } from "../../io/chunks/bytes.ts";
+import { openWriter } from "../../io/chunks/wrap.ts";
 import type { Sink } from "../../io/types.ts";
 import { HealingBody } from "../client/healing_body.ts";
 import type { DownloadResult } from "./download.ts";

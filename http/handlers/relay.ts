@@ -1,4 +1,4 @@
-import { openReader } from "../../io/core/open.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";

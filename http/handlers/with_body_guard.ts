@@ -1,7 +1,7 @@
-import { MiB } from "../../io/core/bytes.ts";
+import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCap, checkFunction } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { attempt, deferred } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import { LimitError, TimeoutError } from "../../io/errors.ts";

@@ -1,7 +1,7 @@
-import type { Bytes } from "../../io/core/bytes.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { supplyOf } from "../../io/core/sources.ts";
-import type { Chunk, Supply } from "../../io/core/supply.ts";
+import type { Bytes } from "../../io/chunks/bytes.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { supplyOf } from "../../io/chunks/sources.ts";
+import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
 import type { Watchdog } from "../../io/time/watchdog.ts";
 import { cutError } from "../core/failures.ts";
 import type { Hop } from "../core/redirect.ts";

@@ -1,4 +1,4 @@
-import type { Supply } from "../../io/core/supply.ts";
+import type { Supply } from "../../io/chunks/chunk_source.ts";
 import { noop } from "../../io/time/scheduling.ts";
 
 /** Deno's own body needs none of the costly distrust that others get. */

@@ -4,7 +4,7 @@
  * but its client's alarm, and gets guards when it turns out to need them.
  */
 
-import type { Bytes } from "../../io/core/bytes.ts";
+import type { Bytes } from "../../io/chunks/bytes.ts";
 import type { SharedAlarm, Sleeper } from "../../io/time/shared_alarm.ts";
 import { contentEncoding, contentLength } from "../core/version.ts";
 import { nativeSupply } from "./native.ts";

@@ -1,7 +1,7 @@
 /** Reads a small body whole, with as little machinery as will do. */
 
-import { type Bytes, concat, KiB } from "../../io/core/bytes.ts";
-import type { Chunk, Supply } from "../../io/core/supply.ts";
+import { type Bytes, concat, KiB } from "../../io/chunks/bytes.ts";
+import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
 
 /** A body up to this size is read at once, and drained rather than dropped. */
 export const SMALL_BODY = 64 * KiB;

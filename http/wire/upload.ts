@@ -4,10 +4,10 @@ import {
   ProgressMeter,
   type ProgressOptions,
 } from "../../copy/transfer/progress.ts";
-import { type Bytes, KiB } from "../../io/core/bytes.ts";
+import { type Bytes, KiB } from "../../io/chunks/bytes.ts";
 import { hasMethod } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { deferred, noop } from "../../io/time/scheduling.ts";
 import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";

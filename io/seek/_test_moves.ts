@@ -2,7 +2,7 @@
 
 import { readExactly } from "../../copy/mod.ts";
 import { ByteCursor } from "../../cursor/mod.ts";
-import { consume } from "../core/open.ts";
+import { consume } from "../chunks/wrap.ts";
 import { keepOpen } from "../keep_open.ts";
 import type { ByteReader } from "../types.ts";
 

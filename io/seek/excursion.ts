@@ -1,8 +1,8 @@
 /** Moving away from a position and back, for all who share one seeker. */
 
 import { describe, hasMethod } from "../checks/check.ts";
-import { closeResource } from "../core/closing.ts";
-import { consume } from "../core/open.ts";
+import { closeResource } from "../chunks/closing.ts";
+import { consume } from "../chunks/wrap.ts";
 import { linger, noop } from "../time/scheduling.ts";
 import { Watchdog } from "../time/watchdog.ts";
 import type { Reader, Seeker, SignalOptions } from "../types.ts";

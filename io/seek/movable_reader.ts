@@ -1,10 +1,10 @@
-import { type Bytes, copyOf, lostBufferError } from "../core/bytes.ts";
+import { type Bytes, copyOf, lostBufferError } from "../chunks/bytes.ts";
 import { checkBytes } from "../checks/check.ts";
-import type { ChunkReader } from "../core/chunk_reader.ts";
-import { openReader } from "../core/open.ts";
+import type { ChunkReader } from "../chunks/chunk_reader.ts";
+import { openReader } from "../chunks/wrap.ts";
 import { attempt, breathe, noop, onAbort } from "../time/scheduling.ts";
-import { supplyOf } from "../core/sources.ts";
-import { type Chunk, suppliers, type Supply } from "../core/supply.ts";
+import { supplyOf } from "../chunks/sources.ts";
+import { type Chunk, suppliers, type Supply } from "../chunks/chunk_source.ts";
 import type { ByteReader } from "../types.ts";
 
 /**

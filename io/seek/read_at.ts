@@ -1,4 +1,4 @@
-import { type Bytes, concat } from "../core/bytes.ts";
+import { type Bytes, concat } from "../chunks/bytes.ts";
 import { checkCount } from "../checks/check.ts";
 import type { Reader, Seeker, SignalOptions } from "../types.ts";
 import { checkMethods, oneExcursion, reading } from "./excursion.ts";

@@ -1,8 +1,8 @@
 import { checkCount, checkFunction, describe } from "../checks/check.ts";
-import { ChunkReader } from "../core/chunk_reader.ts";
-import { openReader } from "../core/open.ts";
+import { ChunkReader } from "../chunks/chunk_reader.ts";
+import { openReader } from "../chunks/wrap.ts";
 import { attempt, CLOSE_PATIENCE, linger, noop } from "../time/scheduling.ts";
-import type { Chunk } from "../core/supply.ts";
+import type { Chunk } from "../chunks/chunk_source.ts";
 import { checkLimits } from "../time/limits.ts";
 import { TruncatedError } from "../errors.ts";
 import type { ByteReader, Seeker, SignalOptions, Source } from "../types.ts";

@@ -8,7 +8,7 @@ import {
 } from "../../testing/awkward/awkward_reader.ts";
 import { awkwardSources } from "../../testing/awkward/awkward_sources.ts";
 import { assertBytes, countingController, never } from "../_test_tools.ts";
-import { openReader } from "../core/open.ts";
+import { openReader } from "../chunks/wrap.ts";
 import { deferred } from "../time/scheduling.ts";
 import {
   keepOpen,

@@ -1,5 +1,5 @@
 import { checkCount } from "../checks/check.ts";
-import { closeResource } from "../core/closing.ts";
+import { closeResource } from "../chunks/closing.ts";
 import type { Reader, Seeker } from "../types.ts";
 import { checkMethods, excursion } from "./excursion.ts";
 import type { SeekRange } from "./read_at.ts";

@@ -1,4 +1,4 @@
-import { copyOf } from "../../io/core/bytes.ts";
+import { copyOf } from "../../io/chunks/bytes.ts";
 import type { Reader } from "../../io/types.ts";
 import { toBytes } from "../to_bytes.ts";
 import { type AwkwardOptions, Habits, never } from "./habits.ts";

@@ -7,7 +7,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import { assertBytes, delay, noise, text } from "../../io/_test_tools.ts";
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import { type AwkwardReader, awkwardReader } from "./awkward_reader.ts";
 
 const FACES = {

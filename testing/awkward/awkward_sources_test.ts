@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { readAll } from "../../copy/mod.ts";
 import { assertBytes, noise } from "../../io/_test_tools.ts";
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import { awkwardSources } from "./awkward_sources.ts";
 
 Deno.test("awkwardSources() all deliver the content, under names of their own", async () => {

@@ -1,4 +1,4 @@
-import { concat, copyOf } from "../../io/core/bytes.ts";
+import { concat, copyOf } from "../../io/chunks/bytes.ts";
 import type { Writer } from "../../io/types.ts";
 import { type AwkwardOptions, Habits, never } from "./habits.ts";
 

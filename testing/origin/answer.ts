@@ -1,5 +1,5 @@
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { checkBytes, describe } from "../../io/checks/check.ts";
 import { noop } from "../../io/time/scheduling.ts";
 

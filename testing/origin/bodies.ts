@@ -1,8 +1,8 @@
 /** The bodies of a request and its response, tied to their exchange. */
 
-import { KiB, MiB } from "../../io/core/bytes.ts";
-import type { ChunkReader } from "../../io/core/chunk_reader.ts";
-import { openReader } from "../../io/core/open.ts";
+import { KiB, MiB } from "../../io/chunks/bytes.ts";
+import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { noop, onAbort } from "../../io/time/scheduling.ts";
 import type { Exchange } from "../relay/exchange.ts";
 

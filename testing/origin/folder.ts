@@ -1,5 +1,5 @@
 import { join, sep } from "node:path";
-import { ChunkReader } from "../../io/core/chunk_reader.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { describe } from "../../io/checks/check.ts";
 import type { Content } from "./content.ts";
 

@@ -1,6 +1,6 @@
 /** What a server answers, before anything happens to the connection. */
 
-import { DEFAULT_MAX_LENGTH } from "../../io/core/bytes.ts";
+import { DEFAULT_MAX_LENGTH } from "../../io/chunks/bytes.ts";
 import { checkFunction } from "../../io/checks/check.ts";
 import { discard as drain } from "../../copy/transfer/discard.ts";
 import { readAll } from "../../copy/transfer/read_all.ts";

@@ -1,4 +1,4 @@
-import { KiB } from "../../io/core/bytes.ts";
+import { KiB } from "../../io/chunks/bytes.ts";
 import { deferred, noop, onAbort } from "../../io/time/scheduling.ts";
 import type { Fault } from "../faults/fault.ts";
 import type { Draft, Journal } from "../journal.ts";

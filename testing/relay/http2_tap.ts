@@ -1,4 +1,4 @@
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import type { Exchange } from "./exchange.ts";
 import {
   CONTINUATION,

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import {
   type Cue,

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { setImmediate } from "node:timers";
 import { Alarm } from "../../io/time/alarm.ts";
-import { KiB, MiB } from "../../io/core/bytes.ts";
+import { KiB, MiB } from "../../io/chunks/bytes.ts";
 
 /** How a pipe slows what goes through it. */
 export interface Shape {

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { assert, assertEquals } from "@std/assert";
 import { assertBytes, noise } from "../../io/_test_tools.ts";
-import { MiB } from "../../io/core/bytes.ts";
+import { MiB } from "../../io/chunks/bytes.ts";
 import { type Http2Client, TRANSPORTS } from "../_test_client.ts";
 import { CERTIFICATE, hostname, RawSocket } from "../_test_socket.ts";
 import { serveFaults } from "../mod.ts";

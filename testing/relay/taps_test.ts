@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { bytes } from "../../io/_test_tools.ts";
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import { everyCut } from "../mod.ts";
 import { Exchange } from "./exchange.ts";
 import { Http1Tap } from "./http1_tap.ts";

@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { assertBytes, noise } from "../../io/_test_tools.ts";
-import { concat } from "../../io/core/bytes.ts";
+import { concat } from "../../io/chunks/bytes.ts";
 import { CERTIFICATE, hostname, RawSocket } from "../_test_socket.ts";
 import { type FaultServerOptions, serveFaults } from "../mod.ts";
 

@@ -1,6 +1,6 @@
 import { connect, type Socket } from "node:net";
 import { type SecureContext, TLSSocket } from "node:tls";
-import { concat, KiB } from "../../io/core/bytes.ts";
+import { concat, KiB } from "../../io/chunks/bytes.ts";
 import { deferred, noop } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ConnectionEnd } from "../records.ts";

@@ -8,11 +8,11 @@ import {
   type ProgressOptions,
 } from "../../transfer/progress.ts";
 import { syncFolder } from "../commit.ts";
-import { leadToOneFile } from "../core/identity.ts";
-import { fileJob } from "../core/job.ts";
-import { fileTarget, statFile } from "../core/kinds.ts";
-import { checkPath } from "../core/paths.ts";
-import { withFile } from "../core/temporary.ts";
+import { leadToOneFile } from "../primitives/identity.ts";
+import { fileJob } from "../primitives/file_job.ts";
+import { fileTarget, statFile } from "../primitives/kinds.ts";
+import { checkPath } from "../primitives/paths.ts";
+import { withFile } from "../primitives/temporary.ts";
 
 /** Options for {@linkcode appendFileTo}. */
 export interface AppendFileToOptions extends SignalOptions, ProgressOptions {

@@ -1,5 +1,5 @@
 import { lutimes } from "node:fs/promises";
-import { MiB } from "../../../io/core/bytes.ts";
+import { MiB } from "../../../io/chunks/bytes.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Watchdog } from "../../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../../io/types.ts";
@@ -10,8 +10,8 @@ import {
   type ProgressOptions,
 } from "../../transfer/progress.ts";
 import { setMode } from "../commit.ts";
-import { isSameNode } from "../core/identity.ts";
-import { withFile, withTemporary } from "../core/temporary.ts";
+import { isSameNode } from "../primitives/identity.ts";
+import { withFile, withTemporary } from "../primitives/temporary.ts";
 
 /** The options of {@linkcode copyFile} and {@linkcode copyFolder}. */
 export interface CopyPathOptions extends SignalOptions, ProgressOptions {

@@ -1,7 +1,7 @@
-import { isSameNode, leadToOneFile } from "../core/identity.ts";
-import { fileJob } from "../core/job.ts";
-import { fileTarget, notAFile } from "../core/kinds.ts";
-import { checkPath, unlessMissing } from "../core/paths.ts";
+import { isSameNode, leadToOneFile } from "../primitives/identity.ts";
+import { fileJob } from "../primitives/file_job.ts";
+import { fileTarget, notAFile } from "../primitives/kinds.ts";
+import { checkPath, unlessMissing } from "../primitives/paths.ts";
 import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
 
 /** Options for {@linkcode copyFile}. */

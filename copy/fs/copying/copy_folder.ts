@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
-import { fileJob } from "../core/job.ts";
-import { checkPath, unlessMissing } from "../core/paths.ts";
+import { fileJob } from "../primitives/file_job.ts";
+import { checkPath, unlessMissing } from "../primitives/paths.ts";
 import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
 import { findOverlap, realPathToBe } from "./overlap.ts";
 import { TreeCopier } from "./tree_copier.ts";

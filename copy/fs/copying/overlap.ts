@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
-import { leadToOneFile } from "../core/identity.ts";
-import { unlessMissing } from "../core/paths.ts";
+import { leadToOneFile } from "../primitives/identity.ts";
+import { unlessMissing } from "../primitives/paths.ts";
 
 /** The path without links, for one whose last parts need not exist yet. */
 export async function realPathToBe(path: string): Promise<string> {

@@ -1,8 +1,8 @@
 import { noop } from "../../../io/time/scheduling.ts";
 import { setMode } from "../commit.ts";
-import { isSameNode } from "../core/identity.ts";
-import { notAFile } from "../core/kinds.ts";
-import { inFolder, unlessMissing } from "../core/paths.ts";
+import { isSameNode } from "../primitives/identity.ts";
+import { notAFile } from "../primitives/kinds.ts";
+import { inFolder, unlessMissing } from "../primitives/paths.ts";
 import { type Copier, copyTraits, type Entry } from "./copier.ts";
 
 /** Files in flight. Each is several system calls that wait for each other. */

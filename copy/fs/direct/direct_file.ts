@@ -1,5 +1,5 @@
 import { constants } from "node:fs";
-import { KiB, MiB } from "../../../io/core/bytes.ts";
+import { KiB, MiB } from "../../../io/chunks/bytes.ts";
 import { checkCount } from "../../../io/checks/check.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Watchdog } from "../../../io/time/watchdog.ts";
@@ -9,8 +9,8 @@ import {
   isRefusal,
   openHandle,
   openWithFlag,
-} from "../core/handles.ts";
-import { isSameNode } from "../core/identity.ts";
+} from "../primitives/handles.ts";
+import { isSameNode } from "../primitives/identity.ts";
 
 /** The options of {@linkcode openDirectReader} and {@linkcode openDirectWriter}. */
 export interface DirectOptions extends SignalOptions {

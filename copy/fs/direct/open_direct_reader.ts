@@ -1,12 +1,12 @@
 import { constants } from "node:fs";
-import { ChunkReader } from "../../../io/core/chunk_reader.ts";
+import { ChunkReader } from "../../../io/chunks/chunk_reader.ts";
 import { noop } from "../../../io/time/scheduling.ts";
-import type { Supply } from "../../../io/core/supply.ts";
+import type { Supply } from "../../../io/chunks/chunk_source.ts";
 import type { ByteReader } from "../../../io/types.ts";
 import { extend } from "../../extend.ts";
-import { fileJob } from "../core/job.ts";
-import { statFile } from "../core/kinds.ts";
-import { checkPath } from "../core/paths.ts";
+import { fileJob } from "../primitives/file_job.ts";
+import { statFile } from "../primitives/kinds.ts";
+import { checkPath } from "../primitives/paths.ts";
 import {
   alignedBuffers,
   DirectFile,

@@ -1,15 +1,15 @@
 import { constants } from "node:fs";
 import { dirname } from "node:path";
-import { ChunkWriter } from "../../../io/core/chunk_writer.ts";
-import type { Drain, Report } from "../../../io/core/drain.ts";
-import { openWriter } from "../../../io/core/open.ts";
+import { ChunkWriter } from "../../../io/chunks/chunk_writer.ts";
+import type { Drain, Report } from "../../../io/chunks/chunk_sink.ts";
+import { openWriter } from "../../../io/chunks/wrap.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../../io/types.ts";
 import { extend } from "../../extend.ts";
 import { syncFolder } from "../commit.ts";
-import { fileJob } from "../core/job.ts";
-import { checkMode, fileTarget } from "../core/kinds.ts";
-import { checkPath } from "../core/paths.ts";
+import { fileJob } from "../primitives/file_job.ts";
+import { checkMode, fileTarget } from "../primitives/kinds.ts";
+import { checkPath } from "../primitives/paths.ts";
 import {
   alignedBuffers,
   DirectFile,

@@ -1,7 +1,7 @@
 /** Which partial file belongs to a download. */
 
-import { claimName } from "../../../copy/fs/core/numbering.ts";
-import { inFolder } from "../../../copy/fs/core/paths.ts";
+import { claimName } from "../../../copy/fs/primitives/numbering.ts";
+import { inFolder } from "../../../copy/fs/primitives/paths.ts";
 import { printable } from "../../../io/checks/printable.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { type Claim, PartialFile } from "./partial_file.ts";

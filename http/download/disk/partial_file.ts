@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { commitFile, syncFolder } from "../../../copy/fs/commit.ts";
-import { concat, KiB } from "../../../io/core/bytes.ts";
+import { concat, KiB } from "../../../io/chunks/bytes.ts";
 import { printable } from "../../../io/checks/printable.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { type Range, type Version, versionOf } from "../../core/version.ts";

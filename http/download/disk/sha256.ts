@@ -1,4 +1,4 @@
-import type { Bytes } from "../../../io/core/bytes.ts";
+import type { Bytes } from "../../../io/chunks/bytes.ts";
 
 /** The SHA-256 of a few bytes in hex, without the load time of `node:crypto`. */
 export async function sha256Hex(bytes: Bytes): Promise<string> {

@@ -1,7 +1,7 @@
 /** The state file beside a partial download. docs/download.md has its format. */
 
 import { noop } from "../../../io/time/scheduling.ts";
-import { MiB } from "../../../io/core/bytes.ts";
+import { MiB } from "../../../io/chunks/bytes.ts";
 import type { Range, Version } from "../../core/version.ts";
 
 export const PART_SUFFIX = ".part";

@@ -1,0 +1,95 @@
+/** Makes a drain of each kind of `Sink`, trusting none of them. */
+
+import type { Sink, Writer } from "../types.ts";
+import { describe, hasMethod } from "../checks/check.ts";
+import { closeResource, isStandardOutput } from "./closing.ts";
+import { type Drain, drainers } from "./chunk_sink.ts";
+import { breathe, isPromise, noop } from "../time/scheduling.ts";
+import { MAX_IDLE_CALLS } from "./sources.ts";
+
+/** Throws a `TypeError` that helps, unless `sink` can be written to. */
+export function checkSink(sink: Sink): void {
+  if (sink instanceof WritableStream) {
+    if (!sink.locked) return;
+    throw new TypeError(
+      "Cannot write to the stream: it is locked by another writer",
+    );
+  }
+  const isNodeStream = hasMethod(sink, "cork");
+  if (hasMethod(sink, "write") && !isNodeStream) return;
+  const value: unknown = sink;
+  const advice = isNodeStream
+    ? "pass `Writable.toWeb(stream)` for a Node stream"
+    : typeof value === "string" || value instanceof URL
+    ? "pass `await Deno.create(path)` for a file"
+    : typeof value === "function"
+    ? "pass `toWriter(callback)`"
+    : isPromise(value)
+    ? "await it first"
+    : "pass a Writer or a WritableStream";
+  throw new TypeError(`Cannot write to ${describe(value)}: ${advice}`);
+}
+
+/** Tells what kind of sink it is. */
+export function drainOf(sink: Sink): Drain {
+  checkSink(sink);
+  const drainer = drainers.get(sink);
+  if (drainer) return drainer();
+  return sink instanceof WritableStream ? streamDrain(sink) : writerDrain(sink);
+}
+
+function writerDrain(writer: Writer): Drain {
+  let aborted = false;
+  return {
+    async write(chunk, report) {
+      for (let idleCalls = 0; !aborted;) {
+        const count = await writer.write(chunk);
+        if (!Number.isInteger(count) || count < 0 || count > chunk.length) {
+          throw new RangeError(
+            `Cannot write: write() returned ${describe(count)} ` +
+              `for ${chunk.length} bytes`,
+          );
+        }
+        if (count === chunk.length) return;
+        if (count > 0) {
+          idleCalls = 0;
+          report(count);
+          chunk = chunk.subarray(count);
+        } else if (++idleCalls === MAX_IDLE_CALLS) {
+          throw new Error(
+            `Cannot write: no progress, write() returned 0 ${MAX_IDLE_CALLS} times in a row`,
+          );
+        }
+        await breathe();
+      }
+    },
+    release: () => void (aborted = true),
+    close: () => closeResource(writer),
+    abort(reason) {
+      aborted = true;
+      return hasMethod(writer, "abort")
+        ? writer.abort(reason)
+        : closeResource(writer);
+    },
+  };
+}
+
+function streamDrain(stream: WritableStream<Uint8Array>): Drain {
+  const writer = stream.getWriter();
+  const release = () => writer.releaseLock();
+  const write = (chunk: Uint8Array) => writer.write(chunk);
+  if (isStandardOutput(stream)) {
+    return { keeps: true, write, release, close: release, abort: release };
+  }
+  return {
+    keeps: true,
+    write,
+    release,
+    close: () => writer.close().finally(release),
+    abort(reason) {
+      const aborted = writer.abort(reason).catch(noop);
+      release();
+      return aborted;
+    },
+  };
+}
