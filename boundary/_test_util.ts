@@ -5,26 +5,26 @@ import { readAll } from "../copy/transfer/read_all.ts";
 import { awkwardSources } from "../testing/awkward/awkward_sources.ts";
 import { seeded } from "../testing/random.ts";
 import type { Source } from "../io/types.ts";
-import { useEngine, WINDOW } from "../io/kernels/kernel.ts";
-import { plainEngine } from "../io/kernels/plain_kernel.ts";
-import { compileWasmEngine } from "../io/kernels/wasm_kernel.ts";
+import { useKernel, WINDOW } from "../io/kernels/kernel.ts";
+import { plainKernel } from "../io/kernels/plain_kernel.ts";
+import { compileWasmKernel } from "../io/kernels/wasm_kernel.ts";
 
 export const utf8 = (text: string) => new TextEncoder().encode(text);
 export const textOf = (bytes: Uint8Array) =>
   new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
 
-export const ENGINES = { wasm: compileWasmEngine()!, plain: plainEngine };
+export const KERNELS = { wasm: compileWasmKernel()!, plain: plainKernel };
 
-/** Registers `run` as a test once for each engine. */
-export function testEngines(name: string, run: () => unknown): void {
-  for (const [kind, engine] of Object.entries(ENGINES)) {
+/** Registers `run` as a test once for each kernel. */
+export function testKernels(name: string, run: () => unknown): void {
+  for (const [kind, kernel] of Object.entries(KERNELS)) {
     Deno.test(`${name} (${kind})`, async () => {
-      if (!engine) throw new Error("The Wasm engine does not compile");
-      useEngine(engine);
+      if (!kernel) throw new Error("The Wasm kernel does not compile");
+      useKernel(kernel);
       try {
         await run();
       } finally {
-        useEngine(undefined);
+        useKernel(undefined);
       }
     });
   }

@@ -6,10 +6,10 @@ import {
 import { checkBytes, checkCap, checkFunction } from "../io/checks/check.ts";
 import type { ChunkReader } from "../io/chunks/chunk_reader.ts";
 import { openReader } from "../io/chunks/wrap.ts";
-import { suppliers } from "../io/chunks/chunk_source.ts";
+import { chunkSources } from "../io/chunks/chunk_source.ts";
 import type { ByteReader, Source } from "../io/types.ts";
 import { ByteStore } from "./lookahead/byte_store.ts";
-import { Feed, MORE } from "./lookahead/call_queue.ts";
+import { CallQueue, MORE } from "./lookahead/call_queue.ts";
 import { handBackAndClose } from "./lookahead/hand_back.ts";
 import { layoutOf, toUint32, toUint64, varint } from "./lookahead/numbers.ts";
 import { bytePattern } from "./lookahead/patterns.ts";
@@ -52,7 +52,7 @@ export class ByteCursor implements ByteReader {
   readonly #steps: Steps<Uint8Array<ArrayBuffer>>;
   readonly #source: Source;
   readonly #input: ChunkReader;
-  readonly #feed: Feed;
+  readonly #calls: CallQueue;
   #readable: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
 
   /** Makes a cursor at the start of `source`. Nothing is read yet. */
@@ -66,13 +66,13 @@ export class ByteCursor implements ByteReader {
     });
     this.#source = source;
     this.#input = openReader(source, options);
-    this.#feed = new Feed(this.#input, store, {
+    this.#calls = new CallQueue(this.#input, store, {
       chunkSize: CHUNK_SIZE,
       append: (chunk) => store.append(chunk),
       signal,
     });
     const close = (reason: unknown) => this.#close(reason);
-    suppliers.set(this, () => store.lend(this.#feed, close));
+    chunkSources.set(this, () => store.lend(this.#calls, close));
   }
 
   /** Where the next byte is. It follows whatever reads from the cursor. */
@@ -82,29 +82,29 @@ export class ByteCursor implements ByteReader {
 
   /** The byte `ahead` places after the next one, or `null` past the end. */
   peek(ahead = 0): Promise<number | null> {
-    return this.#feed.run(() => this.#steps.item(ahead, 0, Number));
+    return this.#calls.run(() => this.#steps.item(ahead, 0, Number));
   }
 
   /** Consumes a byte, or gives `null` at the end. */
   next(): Promise<number | null> {
-    return this.#feed.run(() => this.#steps.item(0, 1, Number));
+    return this.#calls.run(() => this.#steps.item(0, 1, Number));
   }
 
   /** Skips `count` bytes, and tells how many: fewer only at the end. No cap. */
   advance(count = 1): Promise<number> {
-    return this.#feed.run(() => this.#steps.advance(count));
+    return this.#calls.run(() => this.#steps.advance(count));
   }
 
   /** Whether `prefix` comes next. */
   startsWith(prefix: string | Uint8Array): Promise<boolean> {
-    return this.#feed.run(() =>
+    return this.#calls.run(() =>
       this.#steps.startsWith(bytePattern(prefix), false)
     );
   }
 
   /** Consumes `prefix` if it comes next, and tells whether it did. */
   consume(prefix: string | Uint8Array): Promise<boolean> {
-    return this.#feed.run(() =>
+    return this.#calls.run(() =>
       this.#steps.startsWith(bytePattern(prefix), true)
     );
   }
@@ -113,12 +113,12 @@ export class ByteCursor implements ByteReader {
   select<Prefix extends string | Uint8Array>(
     prefixes: readonly Prefix[],
   ): Promise<Prefix | null> {
-    return this.#feed.run(() => this.#steps.select(prefixes, bytePattern));
+    return this.#calls.run(() => this.#steps.select(prefixes, bytePattern));
   }
 
   /** Consumes bytes for as long as they pass `test`, maybe none. */
   readWhile(test: (byte: number) => boolean): Promise<Uint8Array<ArrayBuffer>> {
-    return this.#feed.run(() => {
+    return this.#calls.run(() => {
       checkFunction("test", test);
       return this.#steps.readWhile(test);
     });
@@ -126,7 +126,7 @@ export class ByteCursor implements ByteReader {
 
   /** Skips bytes for as long as they pass `test`, and tells how many. No cap. */
   skipWhile(test: (byte: number) => boolean): Promise<number> {
-    return this.#feed.run(() => {
+    return this.#calls.run(() => {
       checkFunction("test", test);
       return this.#steps.skipWhile(test);
     });
@@ -134,12 +134,12 @@ export class ByteCursor implements ByteReader {
 
   /** The next `count` bytes, or a `TruncatedError`. */
   peekExactly(count: number): Promise<Uint8Array<ArrayBuffer>> {
-    return this.#feed.run(() => this.#steps.exactly(count, false));
+    return this.#calls.run(() => this.#steps.exactly(count, false));
   }
 
   /** Consumes `count` bytes, or fails with a `TruncatedError`. */
   readExactly(count: number): Promise<Uint8Array<ArrayBuffer>> {
-    return this.#feed.run(() => this.#steps.exactly(count, true));
+    return this.#calls.run(() => this.#steps.exactly(count, true));
   }
 
   /**
@@ -147,7 +147,7 @@ export class ByteCursor implements ByteReader {
    * gives `null` at the end. After a CR it waits to see whether an LF follows.
    */
   readLine(): Promise<Uint8Array<ArrayBuffer> | null> {
-    return this.#feed.run(() => this.#steps.readLine());
+    return this.#calls.run(() => this.#steps.readLine());
   }
 
   /** The next number, such as a `"uint32le"`, or a `TruncatedError`. */
@@ -169,12 +169,12 @@ export class ByteCursor implements ByteReader {
    * bits are a `DecodeError`, and the end of the input a `TruncatedError`.
    */
   readVarint(): Promise<bigint> {
-    return this.#feed.run(() => varint(this.#store, 64, toUint64));
+    return this.#calls.run(() => varint(this.#store, 64, toUint64));
   }
 
   /** Like {@linkcode ByteCursor.readVarint}, for at most 32 bits. */
   readVarint32(): Promise<number> {
-    return this.#feed.run(() => varint(this.#store, 32, toUint32));
+    return this.#calls.run(() => varint(this.#store, 32, toUint32));
   }
 
   /**
@@ -182,8 +182,8 @@ export class ByteCursor implements ByteReader {
    * either side, read as UTF-8. If reading ahead fails, it gives what is there.
    */
   async currentLine(): Promise<string> {
-    const bytes = await this.#feed.run(() => this.#steps.excerpt(true))
-      .catch(() => this.#feed.run(() => this.#steps.excerpt(false)));
+    const bytes = await this.#calls.run(() => this.#steps.excerpt(true))
+      .catch(() => this.#calls.run(() => this.#steps.excerpt(false)));
     return new TextDecoder().decode(bytes);
   }
 
@@ -192,7 +192,7 @@ export class ByteCursor implements ByteReader {
    * and fewer only at the end.
    */
   fill(count = 1): Promise<number> {
-    return this.#feed.run(() => this.#steps.fill(count));
+    return this.#calls.run(() => this.#steps.fill(count));
   }
 
   /** How many bytes the `Sync` methods can use; none while a call is pending. */
@@ -233,7 +233,7 @@ export class ByteCursor implements ByteReader {
 
   /** Reads what is ready into `p` and tells how much, or `null` at the end. */
   read(p: Uint8Array): Promise<number | null> {
-    return this.#feed.run(() => {
+    return this.#calls.run(() => {
       checkBytes("The buffer", p);
       const { length } = p;
       return () => {
@@ -272,19 +272,19 @@ export class ByteCursor implements ByteReader {
   }
 
   #close(reason: unknown): Promise<void> {
-    const feed = this.#feed;
-    if (feed.closed) return feed.close();
+    const calls = this.#calls;
+    if (calls.closed) return calls.close();
     const { items, index, end } = this.#store;
     const left = {
       rest: items.subarray(index, end),
-      unanswered: feed.unanswered,
+      unanswered: calls.unanswered,
     };
-    feed.stop(reason);
+    calls.stop(reason);
     return handBackAndClose(this.#source, this.#input, left, reason);
   }
 
   #number<V>(format: string, consume: boolean): Promise<V> {
-    return this.#feed.run(() => {
+    return this.#calls.run(() => {
       const layout = layoutOf(format);
       const read = () => this.#store.number(layout, consume) as V;
       return this.#steps.whenThere(layout.size, format, read);

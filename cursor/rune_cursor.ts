@@ -2,7 +2,7 @@ import { DEFAULT_MAX_LENGTH, KiB } from "../io/chunks/bytes.ts";
 import { checkCap, checkFunction } from "../io/checks/check.ts";
 import { openReader } from "../io/chunks/wrap.ts";
 import type { Source } from "../io/types.ts";
-import { Feed, MORE } from "./lookahead/call_queue.ts";
+import { CallQueue, MORE } from "./lookahead/call_queue.ts";
 import { offsetOf, origins } from "./lookahead/origins.ts";
 import { checkDelimiters, runePattern } from "./lookahead/patterns.ts";
 import { runeOf, RuneStore } from "./lookahead/rune_store.ts";
@@ -59,7 +59,7 @@ export class RuneCursor implements AsyncDisposable {
   readonly decidedBy: EncodingEvidence;
   readonly #store: RuneStore;
   readonly #steps: Steps<string>;
-  readonly #feed: Feed;
+  readonly #calls: CallQueue;
   #readable: ReadableStream<string> | undefined;
 
   /**
@@ -90,7 +90,7 @@ export class RuneCursor implements AsyncDisposable {
       maxLength,
       unit: "code points",
     });
-    this.#feed = new Feed(openReader(source, options), store, {
+    this.#calls = new CallQueue(openReader(source, options), store, {
       chunkSize: CHUNK_SIZE,
       append: (chunk) => store.append(chunk),
       signal: options.signal,
@@ -109,29 +109,29 @@ export class RuneCursor implements AsyncDisposable {
 
   /** The code point `ahead` places after the next one, or `null` past the end. */
   peek(ahead = 0): Promise<string | null> {
-    return this.#feed.run(() => this.#steps.item(ahead, 0, runeOf));
+    return this.#calls.run(() => this.#steps.item(ahead, 0, runeOf));
   }
 
   /** Consumes a code point, or gives `null` at the end. */
   next(): Promise<string | null> {
-    return this.#feed.run(() => this.#steps.item(0, 1, runeOf));
+    return this.#calls.run(() => this.#steps.item(0, 1, runeOf));
   }
 
   /** Skips `count` code points, and tells how many: fewer only at the end. No cap. */
   advance(count = 1): Promise<number> {
-    return this.#feed.run(() => this.#steps.advance(count));
+    return this.#calls.run(() => this.#steps.advance(count));
   }
 
   /** Whether `prefix` comes next. */
   startsWith(prefix: string): Promise<boolean> {
-    return this.#feed.run(() =>
+    return this.#calls.run(() =>
       this.#steps.startsWith(runePattern(prefix), false)
     );
   }
 
   /** Consumes `prefix` if it comes next, and tells whether it did. */
   consume(prefix: string): Promise<boolean> {
-    return this.#feed.run(() =>
+    return this.#calls.run(() =>
       this.#steps.startsWith(runePattern(prefix), true)
     );
   }
@@ -140,27 +140,27 @@ export class RuneCursor implements AsyncDisposable {
   select<Prefix extends string>(
     prefixes: readonly Prefix[],
   ): Promise<Prefix | null> {
-    return this.#feed.run(() => this.#steps.select(prefixes, runePattern));
+    return this.#calls.run(() => this.#steps.select(prefixes, runePattern));
   }
 
   /** Consumes code points for as long as they pass `test`, maybe none. */
   readWhile(test: (rune: string) => boolean): Promise<string> {
-    return this.#feed.run(() => this.#steps.readWhile(onPoints(test)));
+    return this.#calls.run(() => this.#steps.readWhile(onPoints(test)));
   }
 
   /** Skips code points for as long as they pass `test`, and tells how many. No cap. */
   skipWhile(test: (rune: string) => boolean): Promise<number> {
-    return this.#feed.run(() => this.#steps.skipWhile(onPoints(test)));
+    return this.#calls.run(() => this.#steps.skipWhile(onPoints(test)));
   }
 
   /** The next `count` code points, or a `TruncatedError`. */
   peekExactly(count: number): Promise<string> {
-    return this.#feed.run(() => this.#steps.exactly(count, false));
+    return this.#calls.run(() => this.#steps.exactly(count, false));
   }
 
   /** Consumes `count` code points, or fails with a `TruncatedError`. */
   readExactly(count: number): Promise<string> {
-    return this.#feed.run(() => this.#steps.exactly(count, true));
+    return this.#calls.run(() => this.#steps.exactly(count, true));
   }
 
   /**
@@ -168,7 +168,7 @@ export class RuneCursor implements AsyncDisposable {
    * gives `null` at the end. After a CR it waits to see whether an LF follows.
    */
   readLine(): Promise<string | null> {
-    return this.#feed.run(() => this.#steps.readLine());
+    return this.#calls.run(() => this.#steps.readLine());
   }
 
   /**
@@ -179,7 +179,7 @@ export class RuneCursor implements AsyncDisposable {
   readUntil(
     delimiters: string | readonly string[],
   ): Promise<{ text: string; delimiter: string | null }> {
-    return this.#feed.run(() => {
+    return this.#calls.run(() => {
       const list = checkDelimiters(delimiters);
       const step = until(this.#steps, list.map(runePattern));
       return () => {
@@ -192,7 +192,7 @@ export class RuneCursor implements AsyncDisposable {
 
   /** Consumes all that is left. For more than `maxLength`, use `readable`. */
   readRest(): Promise<string> {
-    return this.#feed.run(() => this.#steps.readRest());
+    return this.#calls.run(() => this.#steps.readRest());
   }
 
   /**
@@ -200,8 +200,8 @@ export class RuneCursor implements AsyncDisposable {
    * on either side. If reading ahead fails, it gives what is there.
    */
   currentLine(): Promise<string> {
-    return this.#feed.run(() => this.#steps.excerpt(true))
-      .catch(() => this.#feed.run(() => this.#steps.excerpt(false)));
+    return this.#calls.run(() => this.#steps.excerpt(true))
+      .catch(() => this.#calls.run(() => this.#steps.excerpt(false)));
   }
 
   /**
@@ -209,7 +209,7 @@ export class RuneCursor implements AsyncDisposable {
    * more, and fewer only at the end.
    */
   fill(count = 1): Promise<number> {
-    return this.#feed.run(() => this.#steps.fill(count));
+    return this.#calls.run(() => this.#steps.fill(count));
   }
 
   /** How many code points the `Sync` methods can use; none while a call is pending. */
@@ -247,8 +247,8 @@ export class RuneCursor implements AsyncDisposable {
         ? steps.take(steps.ahead.length)
         : steps.atEnd(null);
     return this.#readable ??= textStreamOf(
-      () => this.#feed.run(() => some),
-      (reason) => this.#feed.close(reason),
+      () => this.#calls.run(() => some),
+      (reason) => this.#calls.close(reason),
     );
   }
 
@@ -257,7 +257,7 @@ export class RuneCursor implements AsyncDisposable {
    * bytes: a source behind `keepOpen` loses what was read ahead.
    */
   close(): Promise<void> {
-    return this.#feed.close();
+    return this.#calls.close();
   }
 
   /** Closes the cursor. */

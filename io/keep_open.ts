@@ -1,10 +1,10 @@
 import { hasMethod } from "./checks/check.ts";
 import { ChunkReader } from "./chunks/chunk_reader.ts";
 import { ChunkWriter } from "./chunks/chunk_writer.ts";
-import { drainers } from "./chunks/chunk_sink.ts";
-import { drainOf } from "./chunks/sinks.ts";
-import { supplyOf } from "./chunks/sources.ts";
-import { suppliers } from "./chunks/chunk_source.ts";
+import { chunkSinks } from "./chunks/chunk_sink.ts";
+import { toChunkSink } from "./chunks/sinks.ts";
+import { toChunkSource } from "./chunks/sources.ts";
+import { chunkSources } from "./chunks/chunk_source.ts";
 import type {
   ByteReader,
   ByteWriter,
@@ -78,10 +78,10 @@ export function keepOpen(sink: Sink): ByteWriter;
 export function keepOpen(target: Source | Sink): ByteReader | ByteWriter {
   const writes = target instanceof WritableStream ||
     (hasMethod(target, "write") && !hasMethod(target, "pipe"));
-  if (!writes) return new ShieldedReader(supplyOf(target as Source));
+  if (!writes) return new ShieldedReader(toChunkSource(target as Source));
   const writer = shieldSink(target as Sink);
   return hasMethod(target, "read")
-    ? join(new ShieldedReader(supplyOf(target as Reader)), writer)
+    ? join(new ShieldedReader(toChunkSource(target as Reader)), writer)
     : writer;
 }
 
@@ -96,9 +96,9 @@ class ShieldedReader extends ChunkReader {
 }
 
 function shieldSink(sink: Sink): ChunkWriter {
-  const drain = drainOf(sink);
-  const release = () => drain.release?.();
-  return new ChunkWriter({ ...drain, close: release, abort: release });
+  const chunkSink = toChunkSink(sink);
+  const release = () => chunkSink.release?.();
+  return new ChunkWriter({ ...chunkSink, close: release, abort: release });
 }
 
 function join(
@@ -120,7 +120,7 @@ function join(
     [Symbol.asyncIterator]: () => reader[Symbol.asyncIterator](),
     [Symbol.asyncDispose]: close,
   };
-  suppliers.set(both, suppliers.get(reader)!);
-  drainers.set(both, drainers.get(writer)!);
+  chunkSources.set(both, chunkSources.get(reader)!);
+  chunkSinks.set(both, chunkSinks.get(writer)!);
   return both;
 }

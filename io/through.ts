@@ -2,7 +2,7 @@ import { copyOf } from "./chunks/bytes.ts";
 import { checkBytes, checkFunction, describe } from "./checks/check.ts";
 import { ChunkReader } from "./chunks/chunk_reader.ts";
 import { openReader } from "./chunks/wrap.ts";
-import { attempt, linger, noop } from "./time/scheduling.ts";
+import { noop, promiseTry, settleWithin } from "./time/scheduling.ts";
 import type { ByteReader } from "./types.ts";
 
 /**
@@ -74,7 +74,7 @@ function streamOf<T>(
     async cancel(reason) {
       // First, since a generator that waits for input cannot return.
       await input.abort(reason);
-      await linger(attempt(() => iterator.return?.())).catch(noop);
+      await settleWithin(promiseTry(() => iterator.return?.())).catch(noop);
     },
   }, { highWaterMark: 0 });
 }

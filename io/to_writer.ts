@@ -36,7 +36,7 @@ export function toWriter(
   if (sink instanceof ChunkWriter) return sink;
   if (typeof sink !== "function") return openWriter(sink);
   return new ChunkWriter({
-    keeps: true,
+    takesOwnership: true,
     write: (chunk) => sink(chunk as Uint8Array<ArrayBuffer>),
     close: noop,
     abort: noop,

@@ -1,4 +1,4 @@
-/** Compiles the search engine's `.wat` into the module that holds its bytes. */
+/** Compiles the search kernel's `.wat` into the module that holds its bytes. */
 
 import { Buffer } from "node:buffer";
 import loadWabt from "wabt";

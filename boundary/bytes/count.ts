@@ -1,7 +1,7 @@
 import { consume } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../iteration/arguments.ts";
-import { feed } from "../iteration/pump.ts";
+import { pump } from "../iteration/pump.ts";
 import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 
@@ -39,7 +39,7 @@ export async function count(
   const scanner = new Scanner([needleOf(needle)]);
   return await consume(source, { signal: options.signal }, async (input) => {
     const result = { count: 0, endsWithMatch: false };
-    await feed(input, (chunk) => {
+    await pump(input, (chunk) => {
       scanner.scan(chunk);
       if (scanner.length === 0) return;
       result.count += scanner.count;

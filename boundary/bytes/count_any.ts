@@ -2,8 +2,8 @@ import { consume } from "../../io/chunks/wrap.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../iteration/arguments.ts";
-import { feed } from "../iteration/pump.ts";
-import { engineFor } from "../../io/kernels/kernel.ts";
+import { pump } from "../iteration/pump.ts";
+import { kernelFor } from "../../io/kernels/kernel.ts";
 import { byteSetOf } from "../search/prefilters.ts";
 import { Scanner } from "../search/scanner.ts";
 
@@ -33,7 +33,7 @@ export async function countAny(
   const countIn = counterOf(set);
   return await consume(source, { signal: options.signal }, async (input) => {
     let total = 0;
-    await feed(input, (chunk) => void (total += countIn(chunk)));
+    await pump(input, (chunk) => void (total += countIn(chunk)));
     return total;
   });
 }
@@ -43,7 +43,7 @@ function counterOf(set: string | Uint8Array): (chunk: Chunk) => number {
   if (typeof set !== "string" || bytes.length === set.length) {
     const table = byteSetOf(bytes);
     return (chunk) =>
-      chunk ? engineFor(chunk.length).countBytes(chunk, table) : 0;
+      chunk ? kernelFor(chunk.length).countBytes(chunk, table) : 0;
   }
   const scanner = new Scanner([...new Set(set)].map((one) => needleOf(one)));
   return (chunk) => {

@@ -7,7 +7,7 @@ import {
   longSearches,
   matchesOf,
   searches,
-  testEngines,
+  testKernels,
   texts,
   utf8,
 } from "../_test_util.ts";
@@ -21,7 +21,7 @@ function expected(text: string, needle: string) {
   return { count: matches.length, endsWithMatch };
 }
 
-testEngines(
+testKernels(
   "count equals the reference",
   () =>
     forAllSources(searches(1), 30, async (source, { text, needles }, name) => {
@@ -30,7 +30,7 @@ testEngines(
     }),
 );
 
-testEngines("count takes needles past 256 bytes and the window", async () => {
+testKernels("count takes needles past 256 bytes and the window", async () => {
   for (const { text, needle } of longSearches()) {
     for (const { source, name } of coarseSources(text)) {
       const result = await count(source, needle);
@@ -59,7 +59,7 @@ Deno.test("count keeps its own copy of a byte needle", async () => {
   assertEquals((await counting).count, 1);
 });
 
-testEngines("countAny counts the bytes of a set", () => {
+testKernels("countAny counts the bytes of a set", () => {
   const cases = fc.record({
     text: fc.uint8Array({ maxLength: 200, size: "max" }),
     set: fc.uint8Array({ minLength: 1, maxLength: 100, size: "max" }),
@@ -70,7 +70,7 @@ testEngines("countAny counts the bytes of a set", () => {
   });
 });
 
-testEngines("countAny counts whole characters, not their bytes", () => {
+testKernels("countAny counts whole characters, not their bytes", () => {
   const set = fc.constantFrom("a\n", "aa", "é", "è€", "😀😁 ");
   const cases = fc.record({ text: texts, set });
   return forAllSources(cases, 20, async (source, { text, set }, name) => {

@@ -1,8 +1,8 @@
 import { hasMethod } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { supplyOf } from "../../io/chunks/sources.ts";
-import { attempt } from "../../io/time/scheduling.ts";
+import { toChunkSource } from "../../io/chunks/sources.ts";
+import { promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Reader, Seeker } from "../../io/types.ts";
 
@@ -17,7 +17,7 @@ export class Front {
   constructor(bare: Reader) {
     this.#bare = bare;
     this.reader = new ChunkReader({
-      ...supplyOf(bare),
+      ...toChunkSource(bare),
       unread: (chunk) => void (this.#unused += chunk.length),
     });
   }
@@ -25,7 +25,7 @@ export class Front {
   /** Whether `stepBack()` will work: a pipe has a `seek` too, which fails. */
   async canStepBack(signal: AbortSignal | undefined): Promise<boolean> {
     if (!hasMethod(this.#bare, "seek")) return false;
-    const trying = attempt(() => this.#seek(0)).then(() => true, (error) => {
+    const trying = promiseTry(() => this.#seek(0)).then(() => true, (error) => {
       if (error?.name === "BadResource") throw error;
       return false;
     });

@@ -1,4 +1,4 @@
-import { derive } from "../../io/chunks/wrap.ts";
+import { decorateReader } from "../../io/chunks/wrap.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { checkChoice, needleOf } from "../iteration/arguments.ts";
 import { Pieces } from "../iteration/pieces.ts";
@@ -44,7 +44,7 @@ export function isolate(
 ): ByteReader {
   const bytes = needleOf(needle);
   const lax = checkChoice("lax", options.lax, [false, true]);
-  return derive(source, { signal: options.signal }, (input) => {
+  return decorateReader(source, { signal: options.signal }, (input) => {
     const pieces = new Pieces(input, new Scanner([bytes]));
     const take = (max: number) => {
       if (lax || max >= bytes.length || !pieces.atMatch) return pieces.take();

@@ -1,5 +1,10 @@
 import { checkFunction, describe, hasMethod } from "../../io/checks/check.ts";
-import { attempt, breathe, linger, noop } from "../../io/time/scheduling.ts";
+import {
+  noop,
+  promiseTry,
+  settleWithin,
+  yieldIfDue,
+} from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../io/types.ts";
@@ -74,12 +79,12 @@ export function isolateItems<T>(
   let closing: Promise<void> | undefined;
   // A generator answers `return()` only after a pending `next()`.
   const close = () =>
-    closing ??= linger(attempt(() => iterator.return?.())).catch(noop);
+    closing ??= settleWithin(promiseTry(() => iterator.return?.())).catch(noop);
   const watchdog = new Watchdog({ signal }, close);
   return new Batches<ItemPiece<T>>({
     async fill(batch) {
       while (batch.length === 0) {
-        await breathe();
+        await yieldIfDue();
         watchdog.throwIfFailed();
         const step = await watchdog.wait(Promise.resolve(iterator.next()));
         if (step.done) {

@@ -6,7 +6,7 @@ import {
   manualSource,
   matchesOf,
   searches,
-  testEngines,
+  testKernels,
   textOf,
   utf8,
 } from "../_test_util.ts";
@@ -31,7 +31,7 @@ async function readsOf(reader, size: number) {
   return reads;
 }
 
-testEngines(
+testKernels(
   "isolate makes each match a chunk of its own",
   () =>
     forAllSources(searches(1), 15, async (source, { text, needles }, name) => {
@@ -40,7 +40,7 @@ testEngines(
     }),
 );
 
-testEngines(
+testKernels(
   "isolate makes each match a read of its own",
   () =>
     forAllSources(searches(1), 10, async (source, { text, needles }, name) => {
@@ -50,7 +50,7 @@ testEngines(
     }),
 );
 
-testEngines("isolate keeps a match longer than the window whole", async () => {
+testKernels("isolate keeps a match longer than the window whole", async () => {
   for (const { text, needle } of longSearches()) {
     for (const { source, name } of coarseSources(text)) {
       const { readable } = isolate(source, needle);
@@ -81,7 +81,7 @@ Deno.test("isolate delivers a match without waiting for more", async () => {
   assertEquals((await chunks.next()).value, utf8("--"));
 });
 
-testEngines(
+testKernels(
   "isolatePieces flags the matches and gives offsets",
   () =>
     forAllSources(searches(1), 15, async (source, { text, needles }, name) => {

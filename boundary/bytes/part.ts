@@ -1,6 +1,6 @@
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
-import type { Soon } from "../../io/time/scheduling.ts";
+import type { MaybePromise } from "../../io/time/scheduling.ts";
 import type { Pieces } from "../iteration/pieces.ts";
 
 /** A reader of the pieces up to the next match, until it is released. */
@@ -15,12 +15,12 @@ export class Part extends ChunkReader {
     const take = (ready: boolean) =>
       open && ready && !pieces.atMatch ? taken.piece = pieces.take() : null;
     const release = () => void (open = false);
-    const supply = {
+    const chunkSource = {
       next: () => pieces.loadFor(take),
       release,
       close: release,
     };
-    super(supply, signal && { signal });
+    super(chunkSource, signal && { signal });
     this.#taken = taken;
   }
 
@@ -30,7 +30,7 @@ export class Part extends ChunkReader {
     );
   }
 
-  override poll(max = Infinity): Soon<Chunk> {
+  override poll(max = Infinity): MaybePromise<Chunk> {
     try {
       const chunk = this.now();
       return chunk === undefined ? this.borrow(max) : this.#lend(chunk, max);

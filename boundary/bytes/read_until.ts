@@ -3,7 +3,7 @@ import { checkBytes, checkCap, describe } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { consume, openReader } from "../../io/chunks/wrap.ts";
 import { isBareReader } from "../../io/chunks/sources.ts";
-import { suppliers } from "../../io/chunks/chunk_source.ts";
+import { chunkSources } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { Reader, SignalOptions } from "../../io/types.ts";
 import { tooLong } from "../iteration/arguments.ts";
@@ -102,7 +102,7 @@ export async function readUntil(
   if (buffer !== undefined) checkBuffer(buffer);
   if (signal !== undefined) checkLimits({ signal });
   const given: readonly Needle[] = Array.isArray(needles) ? needles : [needles];
-  const bare = !(reader instanceof ChunkReader || suppliers.has(reader));
+  const bare = !(reader instanceof ChunkReader || chunkSources.has(reader));
   const memo = memoOf(reader, bare);
   const delimiters = delimitersOf(memo, given);
   const front = bare ? memo.front ??= new Front(reader) : undefined;
@@ -140,9 +140,9 @@ export async function readUntil(
 
 function lenderOf(source: Reader): Lender | undefined {
   if (source instanceof ChunkReader) return source;
-  const supply = suppliers.get(source)!();
-  if (supply.next && supply.unread) return new Borrower(supply);
-  return void supply.release?.();
+  const chunkSource = chunkSources.get(source)!();
+  if (chunkSource.next && chunkSource.unread) return new Borrower(chunkSource);
+  return void chunkSource.release?.();
 }
 
 function checkBuffer(buffer: Uint8Array): void {

@@ -12,7 +12,7 @@ import {
   manualSource,
   matchesOf,
   searches,
-  testEngines,
+  testKernels,
   textIn,
   textOf,
   utf8,
@@ -61,7 +61,7 @@ const withOptions = (most: number) =>
     }));
 
 for (const [kind, wrap] of Object.entries(WRAPPERS)) {
-  testEngines(
+  testKernels(
     `readUntil on a ${kind} equals the reference`,
     () =>
       forAllSources(withOptions(3), 15, async (source, input, name) => {
@@ -79,7 +79,7 @@ for (const [kind, wrap] of Object.entries(WRAPPERS)) {
   );
 }
 
-testEngines(
+testKernels(
   "readUntil takes nothing after the delimiter from a bare Reader",
   () =>
     fc.assert(
@@ -151,7 +151,7 @@ Deno.test("readUntil loses nothing to a seek that fails or stalls", async () => 
   }
 });
 
-testEngines("readUntil takes needles past the window", async () => {
+testKernels("readUntil takes needles past the window", async () => {
   for (const { text, needle } of longSearches()) {
     for (const [kind, wrap] of Object.entries(KINDS)) {
       const reader = wrap(awkwardReader(text, { size: 30_000, reuse: true }));

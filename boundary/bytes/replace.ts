@@ -1,9 +1,9 @@
 import { describe } from "../../io/checks/check.ts";
-import { derive } from "../../io/chunks/wrap.ts";
+import { decorateReader } from "../../io/chunks/wrap.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { bytesOf, needleOf } from "../iteration/arguments.ts";
-import { Feeder } from "../iteration/pump.ts";
+import { Pump } from "../iteration/pump.ts";
 import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 import { Rewriter } from "./rewriter.ts";
@@ -87,12 +87,12 @@ export function replace(
     new Scanner(pairs.map(([needle]) => needleOf(needle))),
     pairs.map(([, replacement]) => bytesOf("The replacement", replacement)),
   );
-  return derive(source, { signal }, (input) => {
+  return decorateReader(source, { signal }, (input) => {
     let output: Chunk = null;
     const use = (chunk: Chunk) => (output = rewriter.start(chunk)) !== null;
     const made = () => output;
-    const feeder = new Feeder<Chunk>(input, use);
-    return { next: () => rewriter.next() ?? feeder.run(made) };
+    const pump = new Pump<Chunk>(input, use);
+    return { next: () => rewriter.next() ?? pump.run(made) };
   });
 }
 

@@ -8,7 +8,7 @@ import {
   matchesOf,
   outcomeOf,
   searches,
-  testEngines,
+  testKernels,
   textIn,
   textOf,
   utf8,
@@ -19,7 +19,7 @@ import { replace } from "./replace.ts";
 const MASKS = ["", "a", "<ab>", "<a replacement past the short path>"];
 const maskOf = (index: number) => MASKS[index % MASKS.length];
 
-testEngines(
+testKernels(
   "replace with one needle equals replaceAll",
   () =>
     forAllSources(searches(1), 20, async (source, { text, needles }, name) => {
@@ -29,7 +29,7 @@ testEngines(
     }),
 );
 
-testEngines(
+testKernels(
   "replace with a table equals the reference",
   () =>
     forAllSources(searches(6), 25, async (source, { text, needles }, name) => {
@@ -49,7 +49,7 @@ testEngines(
     }),
 );
 
-testEngines("replace takes needles past 256 bytes and the window", async () => {
+testKernels("replace takes needles past 256 bytes and the window", async () => {
   for (const { text, needle } of longSearches()) {
     const expected = text.split(needle).join("*");
     for (const { source, name } of coarseSources(text)) {

@@ -10,7 +10,7 @@ import {
   tooLong,
 } from "../iteration/arguments.ts";
 import { Batches } from "../iteration/batches.ts";
-import { feed } from "../iteration/pump.ts";
+import { pump } from "../iteration/pump.ts";
 import { WINDOW } from "../../io/kernels/kernel.ts";
 import { Scanner } from "../search/scanner.ts";
 import type { BatchedIterable, MaxLengthOptions, Needle } from "../types.ts";
@@ -64,7 +64,7 @@ export function split(
   const input = openReader(source, { signal });
   return new Batches<Bytes>({
     fill: (batch) =>
-      feed(input, (chunk) => {
+      pump(input, (chunk) => {
         splitter.push(chunk, batch);
         return batch.length > 0;
       }),

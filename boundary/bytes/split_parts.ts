@@ -1,5 +1,5 @@
 import { openReader } from "../../io/chunks/wrap.ts";
-import { breathe } from "../../io/time/scheduling.ts";
+import { yieldIfDue } from "../../io/time/scheduling.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../iteration/arguments.ts";
 import { Batches } from "../iteration/batches.ts";
@@ -56,7 +56,7 @@ export function splitParts(
         passed = pieces.atMatch;
         pieces.skip();
       }
-      await breathe();
+      await yieldIfDue();
       if (!await pieces.load() || closed) return false;
       batch.push(part = new Part(pieces, signal));
       return true;

@@ -10,7 +10,7 @@ import {
   manualSource,
   recordsOf,
   searches,
-  testEngines,
+  testKernels,
   textIn,
   textOf,
   utf8,
@@ -34,7 +34,7 @@ const WAYS = [
   [textIn, (text) => text],
 ];
 
-testEngines(
+testKernels(
   "splitParts gives the records, read or not",
   () =>
     forAllSources(searches(1), 20, async (source, { text, needles }, name) => {
@@ -48,7 +48,7 @@ testEngines(
     }),
 );
 
-testEngines("splitParts takes needles past the window", async () => {
+testKernels("splitParts takes needles past the window", async () => {
   for (const { text, needle } of longSearches()) {
     const expected = recordsOf(text, needle).join();
     for (const { source, name } of coarseSources(text)) {

@@ -11,7 +11,7 @@ import {
   outcomeOf,
   recordsOf,
   searches,
-  testEngines,
+  testKernels,
   textOf,
   utf8,
 } from "../_test_util.ts";
@@ -20,7 +20,7 @@ import { split } from "./split.ts";
 /** Decodes only at the end, so that a record that changed later is seen. */
 const all = async (records) => (await Array.fromAsync(records)).map(textOf);
 
-testEngines(
+testKernels(
   "split equals the reference",
   () =>
     forAllSources(searches(1), 20, async (source, { text, needles }, name) => {
@@ -29,7 +29,7 @@ testEngines(
     }),
 );
 
-testEngines("split caps records alike for every chunking", () => {
+testKernels("split caps records alike for every chunking", () => {
   const cases = fc.tuple(
     searches(1),
     fc.record({
@@ -57,7 +57,7 @@ testEngines("split caps records alike for every chunking", () => {
   });
 });
 
-testEngines("split takes needles past 256 bytes and the window", async () => {
+testKernels("split takes needles past 256 bytes and the window", async () => {
   for (const { text, needle } of longSearches()) {
     const expected = recordsOf(text, needle).join();
     for (const { source, name } of coarseSources(text)) {

@@ -1,4 +1,8 @@
-import { breathe, noop, type Soon } from "../../io/time/scheduling.ts";
+import {
+  type MaybePromise,
+  noop,
+  yieldIfDue,
+} from "../../io/time/scheduling.ts";
 import type { BatchedIterable } from "../types.ts";
 
 /** What makes the items of a {@linkcode Batches}. */
@@ -7,7 +11,7 @@ export interface Producer<T> {
    * Adds at least one item to `batch`, unless it fails or gives `false` for the
    * end. It sees one call at a time.
    */
-  fill(batch: T[]): Soon<boolean>;
+  fill(batch: T[]): MaybePromise<boolean>;
   /** Closes the source, after a failure with its reason. It ends a `fill`. */
   close(reason?: unknown): Promise<void>;
 }
@@ -70,7 +74,7 @@ export class Batches<T>
   #isClear(): boolean {
     if (this.#waiting > 0) return false;
     // A slow loop over one batch would keep the signal's timer from firing.
-    return !this.#signal || (!this.#signal.aborted && !breathe());
+    return !this.#signal || (!this.#signal.aborted && !yieldIfDue());
   }
 
   readonly #takeOne = (): T => this.#batch[this.#index++]!;
@@ -90,7 +94,7 @@ export class Batches<T>
 
   async #answer<U>(take: () => U): Step<U> {
     try {
-      const turn = this.#signal && breathe();
+      const turn = this.#signal && yieldIfDue();
       if (turn) await turn;
       while (!this.#done) {
         if (this.#signal?.aborted) await this.#fail(this.#signal.reason);

@@ -1,28 +1,28 @@
-import type { Later } from "../../io/chunks/handoff.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import type { Thenable } from "../../io/chunks/handoff.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 
 /** The part of a `ChunkReader` that reading one record takes. */
 export interface Lender {
-  borrow(max: number): Chunk | Later<Chunk>;
+  borrow(max: number): Chunk | Thenable<Chunk>;
   unread(chunk: Uint8Array): void;
 }
 
 /**
- * Reads from a supply of this package, such as a cursor's, at a fraction of what
+ * Reads from a chunk source of this package, such as a cursor's, at a fraction of what
  * it costs to open a `ChunkReader` on it. It knows no signal and no `max`.
  */
 export class Borrower implements Lender {
-  readonly #supply: Supply;
+  readonly #chunkSource: ChunkSource;
   /** What was given back; the last comes first. */
   readonly #rest: Uint8Array[] = [];
 
-  /** The supply must have `next` and `unread`. */
-  constructor(supply: Supply) {
-    this.#supply = supply;
+  /** The chunk source must have `next` and `unread`. */
+  constructor(chunkSource: ChunkSource) {
+    this.#chunkSource = chunkSource;
   }
 
-  borrow(): Chunk | Later<Chunk> {
-    return this.#rest.pop() ?? this.#supply.next!(Infinity);
+  borrow(): Chunk | Thenable<Chunk> {
+    return this.#rest.pop() ?? this.#chunkSource.next!(Infinity);
   }
 
   unread(chunk: Uint8Array): void {
@@ -31,7 +31,7 @@ export class Borrower implements Lender {
 
   /** Lets go of the source, which gets the unused bytes back. */
   release(): void {
-    this.#supply.release?.();
-    for (const chunk of this.#rest) this.#supply.unread!(chunk);
+    this.#chunkSource.release?.();
+    for (const chunk of this.#rest) this.#chunkSource.unread!(chunk);
   }
 }

@@ -1,15 +1,15 @@
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import type { Later } from "../../io/chunks/handoff.ts";
+import type { Thenable } from "../../io/chunks/handoff.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { Scanner } from "../search/scanner.ts";
-import { Feeder } from "./pump.ts";
+import { Pump } from "./pump.ts";
 
 /**
  * A place in an input that is seen as matches and the stretches between them.
  * `load()` makes some ready; the rest works on those without waiting.
  */
 export class Pieces {
-  readonly #feeder: Feeder<unknown>;
+  readonly #pump: Pump<unknown>;
   readonly #scanner: Scanner;
   #block: Uint8Array = new Uint8Array(0);
   #length = 0;
@@ -19,7 +19,7 @@ export class Pieces {
   #use: ((ready: boolean) => unknown) | undefined;
 
   constructor(input: ChunkReader, scanner: Scanner) {
-    this.#feeder = new Feeder(input, (chunk) => this.#scan(chunk));
+    this.#pump = new Pump(input, (chunk) => this.#scan(chunk));
     this.#scanner = scanner;
   }
 
@@ -35,7 +35,7 @@ export class Pieces {
   }
 
   /** Makes a piece ready, or gives `false` at the end. */
-  load(): boolean | Later<boolean> {
+  load(): boolean | Thenable<boolean> {
     return this.loadFor(Boolean);
   }
 
@@ -43,13 +43,13 @@ export class Pieces {
    * Gives what `use` makes of the answer of `load()`, at the moment when that is
    * known. Callers at the same time take turns.
    */
-  loadFor<T>(use: (ready: boolean) => T): T | Later<T> {
+  loadFor<T>(use: (ready: boolean) => T): T | Thenable<T> {
     if (this.ready) return use(true);
     // If that caller fails and the failure lasts, the input will repeat it.
-    const { busy } = this.#feeder;
+    const { busy } = this.#pump;
     if (busy) return this.#loadAfter(busy, use);
     this.#use = use;
-    return this.#feeder.run(this.#finish) as T | Later<T>;
+    return this.#pump.run(this.#finish) as T | Thenable<T>;
   }
 
   /** The piece that is ready, lent until the next `load()`. */

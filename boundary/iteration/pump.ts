@@ -1,26 +1,26 @@
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import { Handoff, type Later } from "../../io/chunks/handoff.ts";
+import { Handoff, type Thenable } from "../../io/chunks/handoff.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { WINDOW } from "../../io/kernels/kernel.ts";
-import { deferred, type Soon } from "../../io/time/scheduling.ts";
+import { deferred, type MaybePromise } from "../../io/time/scheduling.ts";
 
 /** Takes a chunk, or `null` at the end, and returns `true` for "enough". */
 type Use = (chunk: Chunk) => boolean | void;
 
 /**
  * Lends `use` one chunk after another, then `null`, until it has had enough. No
- * chunk is longer than an engine's window, which also bounds what is made of
+ * chunk is longer than a kernel's window, which also bounds what is made of
  * one. Tells whether more may follow.
  */
-export function feed(input: ChunkReader, use: Use): Soon<boolean> {
-  return feedNow(input, use) ??
+export function pump(input: ChunkReader, use: Use): MaybePromise<boolean> {
+  return pumpNow(input, use) ??
     new Promise((resolve, reject) =>
-      new Feeder<boolean>(input, use).wait(Boolean).then(resolve, reject)
+      new Pump<boolean>(input, use).wait(Boolean).then(resolve, reject)
     );
 }
 
-/** `feed()` for a supply, which runs it again for every chunk that it gives. */
-export class Feeder<T> {
+/** `pump()` for a chunk source, which runs it again for every chunk that it gives. */
+export class Pump<T> {
   readonly #input: ChunkReader;
   readonly #use: Use;
   #finish: ((more: boolean) => T) | undefined;
@@ -39,13 +39,13 @@ export class Feeder<T> {
   }
 
   /** Gives what `finish` makes of the answer, at the moment when that is known. */
-  run(finish: (more: boolean) => T): T | Later<T> {
-    const more = feedNow(this.#input, this.#use);
+  run(finish: (more: boolean) => T): T | Thenable<T> {
+    const more = pumpNow(this.#input, this.#use);
     return more === undefined ? this.wait(finish) : finish(more);
   }
 
   /** `run()` for an input that has nothing at hand. */
-  wait(finish: (more: boolean) => T): Later<T> {
+  wait(finish: (more: boolean) => T): Thenable<T> {
     const handoff = this.#handoff = new Handoff();
     this.#finish = finish;
     this.#input.request(this.#accept, this.#reject);
@@ -55,7 +55,7 @@ export class Feeder<T> {
   readonly #accept = (chunk: Chunk): void => {
     let result;
     try {
-      const more = feedNow(this.#input, this.#use, chunk);
+      const more = pumpNow(this.#input, this.#use, chunk);
       if (more === undefined) {
         return this.#input.request(this.#accept, this.#reject);
       }
@@ -80,7 +80,7 @@ export class Feeder<T> {
  * Feeds `chunk`, if any, and then those at hand. If they give no answer, a
  * request must follow at once.
  */
-function feedNow(
+function pumpNow(
   input: ChunkReader,
   use: Use,
   chunk: Chunk | undefined = input.now(),

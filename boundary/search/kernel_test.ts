@@ -1,10 +1,10 @@
 import { assert, assertEquals, assertStrictEquals } from "@std/assert";
 import { seeded } from "../../testing/random.ts";
 import { count } from "../bytes/count.ts";
-import { ENGINES, testEngines, utf8 } from "../_test_util.ts";
-import { engineFor, TINY, useEngine, WINDOW } from "../../io/kernels/kernel.ts";
+import { KERNELS, testKernels, utf8 } from "../_test_util.ts";
+import { kernelFor, TINY, useKernel, WINDOW } from "../../io/kernels/kernel.ts";
 import { byteSetOf, probeOf } from "./prefilters.ts";
-import { plainEngine } from "../../io/kernels/plain_kernel.ts";
+import { plainKernel } from "../../io/kernels/plain_kernel.ts";
 
 const random = seeded(2);
 const LENGTHS = [...Array(200).keys(), 4031, 4032, 4033, WINDOW - 1]
@@ -14,37 +14,37 @@ const chunkOf = (length: number, bytes: number[]) =>
   Uint8Array.from({ length }, () => bytes[random(bytes.length)]);
 const latin1 = (bytes: Uint8Array) => new TextDecoder("latin1").decode(bytes);
 
-testEngines("countBytes knows every byte, at every length", () => {
-  const engine = engineFor(WINDOW);
+testKernels("countBytes knows every byte, at every length", () => {
+  const kernel = kernelFor(WINDOW);
   const all = [...Array(256).keys()];
   for (const byte of all) {
     const set = byteSetOf(Uint8Array.of(byte));
-    assertEquals(engine.countBytes(Uint8Array.from(all), set), 1);
+    assertEquals(kernel.countBytes(Uint8Array.from(all), set), 1);
   }
   for (const length of LENGTHS) {
     const chunk = chunkOf(length, all);
     const set = chunkOf(1 + random(300), all);
     assertEquals(
-      engine.countBytes(chunk, byteSetOf(set)),
+      kernel.countBytes(chunk, byteSetOf(set)),
       chunk.filter((byte) => set.includes(byte)).length,
     );
   }
 });
 
-testEngines("countLineEnds is right at every length and density", () => {
-  const engine = engineFor(WINDOW);
+testKernels("countLineEnds is right at every length and density", () => {
+  const kernel = kernelFor(WINDOW);
   for (const length of LENGTHS) {
     for (const bytes of [[10], [13], [10, 13, 0x61, 0x8a]]) {
       const chunk = chunkOf(length, bytes);
       const ends = (pattern: RegExp) => latin1(chunk).split(pattern).length - 1;
-      assertEquals(engine.countLineEnds(chunk, true), ends(/\r\n?|\n/));
-      assertEquals(engine.countLineEnds(chunk, false), ends(/\n/));
+      assertEquals(kernel.countLineEnds(chunk, true), ends(/\r\n?|\n/));
+      assertEquals(kernel.countLineEnds(chunk, false), ends(/\n/));
     }
   }
 });
 
 Deno.test("findLineEnds lists the LFs of ASCII, and declines the rest", () => {
-  const { findLineEnds } = ENGINES.wasm;
+  const { findLineEnds } = KERNELS.wasm;
   for (const length of LENGTHS) {
     for (const bytes of [[10], [10, 0x61], [10, ...Array(70).fill(0x61)]]) {
       const chunk = chunkOf(length, bytes);
@@ -61,14 +61,14 @@ Deno.test("findLineEnds lists the LFs of ASCII, and declines the rest", () => {
   }
 });
 
-testEngines("find gives up early when false alarms do not pay", () => {
-  const engine = engineFor(WINDOW);
+testKernels("find gives up early when false alarms do not pay", () => {
+  const kernel = kernelFor(WINDOW);
   const probe = probeOf(utf8("Q".repeat(501)));
   const near = utf8(`${"Q".repeat(500)}.`.repeat(100));
-  assertEquals(engine.find(near, 0, probe), 0);
-  assert(engine.found[0] < 1000);
-  assertEquals(engine.find(utf8("e".repeat(WINDOW)), 0, probe), 0);
-  assertEquals(engine.found[0], WINDOW - 500);
+  assertEquals(kernel.find(near, 0, probe), 0);
+  assert(kernel.found[0] < 1000);
+  assertEquals(kernel.find(utf8("e".repeat(WINDOW)), 0, probe), 0);
+  assertEquals(kernel.found[0], WINDOW - 500);
 });
 
 Deno.test("Wasm is compiled once, and not for tiny chunks", async () => {
@@ -78,12 +78,12 @@ Deno.test("Wasm is compiled once, and not for tiny chunks", async () => {
     construct: (_, [bytes]) => (compiled++, new Module(bytes)),
   });
   try {
-    useEngine(undefined);
+    useKernel(undefined);
     await count(new Uint8Array(TINY - 1), "a");
     assertEquals(compiled, 0);
     await count(new Uint8Array(3 * WINDOW), "a");
     assertEquals(compiled, 1);
-    assert(engineFor(TINY) !== plainEngine);
+    assert(kernelFor(TINY) !== plainKernel);
   } finally {
     WebAssembly.Module = Module;
   }
@@ -97,11 +97,11 @@ Deno.test("Plain JavaScript takes over where Wasm is refused", async () => {
     },
   });
   try {
-    useEngine(undefined);
+    useKernel(undefined);
     assertEquals((await count(utf8("ab".repeat(500)), "ba")).count, 499);
-    assertStrictEquals(engineFor(WINDOW), plainEngine);
+    assertStrictEquals(kernelFor(WINDOW), plainKernel);
   } finally {
     WebAssembly.Module = Module;
-    useEngine(undefined);
+    useKernel(undefined);
   }
 });

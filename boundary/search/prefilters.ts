@@ -1,4 +1,4 @@
-/** Turns needles into the forms that the engines look for. */
+/** Turns needles into the forms that the kernels look for. */
 
 import type { Probe } from "../../io/kernels/kernel.ts";
 

@@ -1,7 +1,7 @@
 /** The bytes in one sample. */
 const GRAM = 4;
 
-/** For a shorter needle, an engine measured faster in 64 KiB chunks. */
+/** For a shorter needle, a kernel measured faster in 64 KiB chunks. */
 export const SAMPLED_FROM = 32;
 
 /** Of a longer needle only so much is used, which keeps the table sparse. */

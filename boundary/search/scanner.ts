@@ -1,8 +1,8 @@
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { Automaton } from "./automaton.ts";
 import {
-  type Engine,
-  engineFor,
+  type Kernel,
+  kernelFor,
   type Probe,
   TINY,
 } from "../../io/kernels/kernel.ts";
@@ -22,7 +22,7 @@ const BYTES_PER_CANDIDATE = 4;
  * or outside all. No match spans two blocks. What could still become a match is
  * held back; it is the start of a needle, so no input is kept.
  *
- * The automaton walks the edges of a chunk and an engine filters the middle.
+ * The automaton walks the edges of a chunk and a kernel filters the middle.
  */
 export class Scanner {
   readonly needles: readonly Uint8Array[];
@@ -112,7 +112,7 @@ export class Scanner {
     if (length - at >= TINY) {
       at = this.needles.length === 1
         ? this.#find(chunk, at)
-        : this.#sift(engineFor(length), chunk, at);
+        : this.#sift(kernelFor(length), chunk, at);
     }
     this.#walk(chunk, at, length);
   }
@@ -128,10 +128,10 @@ export class Scanner {
       }
     }
     if (chunk.length - from < needle.length) return at;
-    const engine = engineFor(chunk.length);
-    const count = engine.find(chunk, from, this.#probe ??= probeOf(needle));
+    const kernel = kernelFor(chunk.length);
+    const count = kernel.find(chunk, from, this.#probe ??= probeOf(needle));
     const first = this.#reserve(count);
-    const { found } = engine;
+    const { found } = kernel;
     const { starts } = this;
     const base = this.#base;
     for (let i = 0; i < count; i++) starts[first + i] = base + found[i]!;
@@ -139,16 +139,16 @@ export class Scanner {
     return found[count]!;
   }
 
-  #sift(engine: Engine, chunk: Uint8Array, at: number): number {
-    if (!engine.sift) return at;
+  #sift(kernel: Kernel, chunk: Uint8Array, at: number): number {
+    if (!kernel.sift) return at;
     const end = chunk.length - SIEVE_DEPTH + 1;
-    const count = engine.sift(
+    const count = kernel.sift(
       chunk,
       end,
       this.#sieve ??= sieveOf(this.needles),
     );
     if (count * BYTES_PER_CANDIDATE > end) return at;
-    const { found } = engine;
+    const { found } = kernel;
     // The sieve cannot see to the end, so `end` counts as one more candidate.
     found[count] = end;
     for (let i = 0; i <= count; i++) {

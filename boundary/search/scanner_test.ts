@@ -6,7 +6,7 @@ import {
   type Match,
   matchesOf,
   searches,
-  testEngines,
+  testKernels,
   textOf,
   utf8,
 } from "../_test_util.ts";
@@ -42,7 +42,7 @@ function check(text: string, needles: string[], sizes: number[]): void {
 }
 
 for (const most of [1, 4, 20]) {
-  testEngines(`Scanner equals the reference with up to ${most} needles`, () => {
+  testKernels(`Scanner equals the reference with up to ${most} needles`, () => {
     const size = fc.integer({ min: 2, max: 200 });
     fc.assert(
       fc.property(searches(most), size, ({ text, needles }, size) => {
@@ -53,7 +53,7 @@ for (const most of [1, 4, 20]) {
   });
 }
 
-testEngines("Scanner finds a match at every place in a chunk", () => {
+testKernels("Scanner finds a match at every place in a chunk", () => {
   for (const size of [1, 2, 15, 16, 17, 32, 33, 65]) {
     const needle = "Xy".repeat(size).slice(0, size);
     for (let before = 0; before <= 140; before++) {
@@ -64,7 +64,7 @@ testEngines("Scanner finds a match at every place in a chunk", () => {
   }
 });
 
-testEngines("Scanner takes needles past 256 bytes and past the window", () => {
+testKernels("Scanner takes needles past 256 bytes and past the window", () => {
   const random = seeded(1);
   for (const size of [257, 5000, WINDOW, WINDOW + 1, 2 * WINDOW + 9]) {
     const needle = Array.from({ length: size }, () => "abQ"[random(3)]).join(
@@ -77,7 +77,7 @@ testEngines("Scanner takes needles past 256 bytes and past the window", () => {
   }
 });
 
-testEngines("Scanner finds a sampled needle wherever it lies or is cut", () => {
+testKernels("Scanner finds a sampled needle wherever it lies or is cut", () => {
   const random = seeded(2);
   const letters = (length: number) =>
     Array.from({ length }, () => "abcdefgh"[random(8)]).join("");
@@ -92,7 +92,7 @@ testEngines("Scanner finds a sampled needle wherever it lies or is cut", () => {
   }
 });
 
-testEngines("Scanner stays right when the filter gives up", () => {
+testKernels("Scanner stays right when the filter gives up", () => {
   for (const half of [4, 150]) {
     const needle = `${"QZ".repeat(half)}ZQ${"QZ".repeat(half)}`;
     const noise = "QZ".repeat(20_000);
@@ -101,18 +101,18 @@ testEngines("Scanner stays right when the filter gives up", () => {
   }
 });
 
-testEngines("Scanner takes a window in which every byte matches", () => {
+testKernels("Scanner takes a window in which every byte matches", () => {
   check("a".repeat(WINDOW + 5), ["a"], [WINDOW]);
   check("a".repeat(WINDOW + 5), ["a", `${"a".repeat(40)}b`], [WINDOW]);
 });
 
-testEngines("Scanner does not see what an earlier chunk left in memory", () => {
+testKernels("Scanner does not see what an earlier chunk left in memory", () => {
   check("needle".repeat(100), ["needle"], [WINDOW]);
   check(`${".".repeat(60)}nee`, ["needle"], [WINDOW]);
   check(`${".".repeat(60)}nee`, ["needle", "dle"], [WINDOW]);
 });
 
-testEngines("Scanner holds back only what could become a match", () => {
+testKernels("Scanner holds back only what could become a match", () => {
   fc.assert(
     fc.property(searches(4), ({ text, needles }) => {
       const scanner = new Scanner(needles.map(utf8));

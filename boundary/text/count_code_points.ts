@@ -4,7 +4,7 @@ import { checkDecodeOptions } from "../../cursor/encoding/labels.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
 import { consume } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
-import { feed } from "../iteration/pump.ts";
+import { pump } from "../iteration/pump.ts";
 
 /** Options for {@linkcode countCodePoints}. */
 export interface CountCodePointsOptions extends DecodeOptions, SignalOptions {}
@@ -35,7 +35,7 @@ export async function countCodePoints(
     const detected = await detect(input, options, source);
     const decoder = new ChunkDecoder(detected, options.invalid);
     let count = 0;
-    await feed(input, (chunk) => {
+    await pump(input, (chunk) => {
       count += codePointsIn(decoder.decode(chunk));
       if (decoder.failed) throw decoder.error();
     });

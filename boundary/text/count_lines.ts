@@ -5,8 +5,8 @@ import type { EncodingOptions } from "../../cursor/encoding/types.ts";
 import { consume } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { checkChoice } from "../iteration/arguments.ts";
-import { feed } from "../iteration/pump.ts";
-import { engineFor, WINDOW } from "../../io/kernels/kernel.ts";
+import { pump } from "../iteration/pump.ts";
+import { kernelFor, WINDOW } from "../../io/kernels/kernel.ts";
 import type { LineEndOptions } from "../types.ts";
 
 const LF = 0x0a;
@@ -49,11 +49,11 @@ export async function countLines(
     const detected = await detect(input, options, source);
     if (NEEDS_DECODING.test(detected.encoding)) {
       const decoder = new ChunkDecoder(detected, "replace");
-      await feed(input, (chunk) => tally.addText(decoder.decode(chunk)));
+      await pump(input, (chunk) => tally.addText(decoder.decode(chunk)));
     } else {
       // Detection has put the whole mark back as part of one chunk.
       if (detected.bomLength > 0) await input.borrow(detected.bomLength);
-      await feed(input, (chunk) => void (chunk && tally.add(chunk)));
+      await pump(input, (chunk) => void (chunk && tally.add(chunk)));
     }
     return tally.lines;
   });
@@ -75,7 +75,7 @@ class Tally {
 
   add(chunk: Uint8Array): void {
     if (chunk[0] === LF && this.#afterCr()) this.#ends--;
-    this.#ends += engineFor(chunk.length).countLineEnds(chunk, this.#loneCr);
+    this.#ends += kernelFor(chunk.length).countLineEnds(chunk, this.#loneCr);
     this.#last = chunk[chunk.length - 1]!;
   }
 

@@ -5,7 +5,7 @@ import { everyCut } from "../../testing/awkward/every_cut.ts";
 import {
   forAllSources,
   linesOf,
-  testEngines,
+  testKernels,
   texts,
   utf8,
   wide,
@@ -13,7 +13,7 @@ import {
 import { countCodePoints } from "./count_code_points.ts";
 import { countLines } from "./count_lines.ts";
 
-testEngines("countLines equals the reference in every Unicode form", () => {
+testKernels("countLines equals the reference in every Unicode form", () => {
   const cases = fc.tuple(
     texts,
     fc.constantFrom("", "", "", "utf-16le", "utf-16be", "utf-32le", "utf-32be"),

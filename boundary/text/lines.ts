@@ -2,10 +2,10 @@ import { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
 import { detect } from "../../cursor/encoding/detect.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { engineFor } from "../../io/kernels/kernel.ts";
+import { kernelFor } from "../../io/kernels/kernel.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { Batches } from "../iteration/batches.ts";
-import { feed } from "../iteration/pump.ts";
+import { pump } from "../iteration/pump.ts";
 import type {
   BatchedIterable,
   LineEndOptions,
@@ -61,9 +61,9 @@ export function lines(
   let decoder: ChunkDecoder | undefined;
   let isUtf8 = false;
   const read = (batch: string[]) =>
-    feed(input, (chunk) => {
+    pump(input, (chunk) => {
       const ends = isUtf8 && chunk && chunk.length >= LARGE
-        ? engineFor(chunk.length).findLineEnds?.(chunk)
+        ? kernelFor(chunk.length).findLineEnds?.(chunk)
         : undefined;
       const text = decoder!.decode(ends?.copy ?? chunk);
       // The lengths differ if the chunk before ended inside a character.

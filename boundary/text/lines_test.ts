@@ -9,7 +9,7 @@ import {
   linesOf,
   manualSource,
   outcomeOf,
-  testEngines,
+  testKernels,
   texts,
   utf8,
   wide,
@@ -42,14 +42,14 @@ async function check(source, text: string, options, name = "") {
   assertEquals([got, error?.message], [expected, message], name);
 }
 
-testEngines("lines equals the reference with any options", () =>
+testKernels("lines equals the reference with any options", () =>
   forAllSources(
     fc.record({ text: texts, options: anyOptions }),
     50,
     (source, { text, options }, name) => check(source, text, options, name),
   ));
 
-testEngines("lines equals the reference in chunks that are large", () => {
+testKernels("lines equals the reference in chunks that are large", () => {
   return fc.assert(
     fc.asyncProperty(texts, texts, anyOptions, (first, second, options) => {
       const long = `\n${"-".repeat(8200)}\n`;
@@ -98,7 +98,7 @@ Deno.test("lines takes the encoding from an option or a header", async () => {
   assertEquals(await all(bytes, { fallback: "latin1" }), expected);
 });
 
-testEngines("lines names the line of bad bytes, or replaces them", async () => {
+testKernels("lines names the line of bad bytes, or replaces them", async () => {
   const good = "a long enough line\r\n".repeat(5);
   const before = Array(5).fill("a long enough line");
   const bytes = Uint8Array.of(
@@ -119,7 +119,7 @@ testEngines("lines names the line of bad bytes, or replaces them", async () => {
   }
 });
 
-testEngines(
+testKernels(
   "lines keeps its place after a character that is cut off",
   async () => {
     const rest = "a long enough line\n".repeat(500);
@@ -175,7 +175,7 @@ Deno.test("lines does not pass off half a line when the source fails", async () 
   assertEquals([got, error?.message], [["whole"], "cut"]);
 });
 
-testEngines(
+testKernels(
   "lines applies maxLength exactly inside a large chunk",
   async () => {
     const text = `${"1234567\r\n".repeat(2000)}12345678\nend\n`;
@@ -183,7 +183,7 @@ testEngines(
   },
 );
 
-testEngines(
+testKernels(
   "A cut character shifts no line of a large ASCII chunk",
   async () => {
     const ascii = "some words\n".repeat(1000);

@@ -4,9 +4,9 @@ import type { DecodeOptions } from "../../cursor/encoding/types.ts";
 import { concat } from "../../io/chunks/bytes.ts";
 import { checkFunction, describe } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
-import type { Drain } from "../../io/chunks/chunk_sink.ts";
+import type { ChunkSink } from "../../io/chunks/chunk_sink.ts";
 import { openWriter } from "../../io/chunks/wrap.ts";
-import { breathe, isPromise } from "../../io/time/scheduling.ts";
+import { isPromise, yieldIfDue } from "../../io/time/scheduling.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
@@ -72,13 +72,15 @@ export function mapLines(
   checkFunction("The argument after the sink", fn);
   checkLimits(limits);
   const splitter = splitterOf(options, false);
-  const drain = new LineDrain(openWriter(sink), fn, splitter, { ...options });
-  return new ChunkWriter(drain, limits);
+  const chunkSink = new LineSink(openWriter(sink), fn, splitter, {
+    ...options,
+  });
+  return new ChunkWriter(chunkSink, limits);
 }
 
 const encoder = new TextEncoder();
 
-class LineDrain implements Drain {
+class LineSink implements ChunkSink {
   readonly #output: ChunkWriter;
   readonly #fn: LineMapper;
   readonly #splitter: LineSplitter;
@@ -106,7 +108,7 @@ class LineDrain implements Drain {
   async write(chunk: Uint8Array): Promise<void> {
     for (let at = 0; at < chunk.length && !this.#aborted; at += WINDOW) {
       await this.#push(chunk.subarray(at, at + WINDOW));
-      await breathe();
+      await yieldIfDue();
     }
   }
 
@@ -149,7 +151,7 @@ class LineDrain implements Drain {
   async #map(lines: string[], notes: LineNote[]): Promise<void> {
     const fn = this.#fn;
     for (let i = 0; i < lines.length; i++) {
-      const turn = breathe();
+      const turn = yieldIfDue();
       if (turn) await turn;
       if (this.#aborted) return;
       const { number, end } = notes[i]!;

@@ -4,7 +4,7 @@ import { fstatSync } from "node:fs";
 import { isSameNode } from "../../copy/fs/primitives/identity.ts";
 import { redact, safeUrl, statusError } from "../../http/core/failures.ts";
 import { closeResource } from "../../io/chunks/closing.ts";
-import { attempt, noop } from "../../io/time/scheduling.ts";
+import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { DecodeError, LimitError } from "../../io/errors.ts";
 import type { Source } from "../../io/types.ts";
@@ -63,7 +63,9 @@ async function withFile(
   // Opening a named pipe waits for its writer.
   const watchdog = new Watchdog({ signal });
   const file = await watchdog
-    .wait(attempt(() => Deno.open(/^file:/i.test(path) ? new URL(path) : path)))
+    .wait(
+      promiseTry(() => Deno.open(/^file:/i.test(path) ? new URL(path) : path)),
+    )
     .finally(() => watchdog.dispose());
   try {
     refuseOutput(() => file.statSync());

@@ -1,6 +1,6 @@
 import { copyOf } from "../../io/chunks/bytes.ts";
-import type { Drain, Report } from "../../io/chunks/chunk_sink.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import type { ChunkSink, Report } from "../../io/chunks/chunk_sink.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { ByteQueue } from "./byte_queue.ts";
 
 /** Makes the reader ask again, for whichever call waits by then. */
@@ -19,8 +19,8 @@ export class Channel {
     this.#capacity = capacity;
   }
 
-  readonly supply: Supply = {
-    gives: true,
+  readonly chunkSource: ChunkSource = {
+    givesOwnership: true,
     next: (max) => this.#next(max),
     close: (reason) => {
       if (reason === undefined && this.queue.length > 0) reason = brokenPipe();
@@ -29,8 +29,8 @@ export class Channel {
     },
   };
 
-  readonly drain: Drain = {
-    keeps: true,
+  readonly chunkSink: ChunkSink = {
+    takesOwnership: true,
     write: (chunk, report) => this.#write(chunk, report),
     close: () => {
       if (this.#readEnd?.reason !== undefined) throw this.#readEnd.reason;

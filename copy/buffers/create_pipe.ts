@@ -75,7 +75,7 @@ export function createPipe(options: PipeOptions = {}): Pipe {
   checkLimits({ signal });
   const readerDone = (options?: SignalOptions) =>
     withDeadline(() => channel.readerDone(), Infinity, options);
-  const writer = new ChunkWriter(channel.drain, { signal });
+  const writer = new ChunkWriter(channel.chunkSink, { signal });
   return {
     reader: new ReadEnd(channel, { signal }),
     writer: Object.assign(writer, { readerDone }),
@@ -86,7 +86,7 @@ class ReadEnd extends ChunkReader implements PipeReader {
   readonly #channel: Channel;
 
   constructor(channel: Channel, options: SignalOptions) {
-    super(channel.supply, options);
+    super(channel.chunkSource, options);
     this.#channel = channel;
   }
 

@@ -2,7 +2,7 @@ import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCount } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { ByteQueue, DEFAULT_CAPACITY } from "./byte_queue.ts";
@@ -42,14 +42,14 @@ export function readAhead(
   const { capacity = DEFAULT_CAPACITY, signal } = options;
   checkCount("capacity", capacity, 1);
   checkLimits({ signal });
-  const supply = new Prefetch(openReader(source), capacity);
-  const reader = new ChunkReader(supply, { signal });
-  supply.start();
+  const chunkSource = new Prefetch(openReader(source), capacity);
+  const reader = new ChunkReader(chunkSource, { signal });
+  chunkSource.start();
   return reader;
 }
 
-class Prefetch implements Supply {
-  readonly gives = true;
+class Prefetch implements ChunkSource {
+  readonly givesOwnership = true;
   readonly #input: ChunkReader;
   readonly #capacity: number;
   readonly #queue = new ByteQueue();

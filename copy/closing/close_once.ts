@@ -1,7 +1,7 @@
 import { describe, hasMethod } from "../../io/checks/check.ts";
 import { closeResource, isStandardOutput } from "../../io/chunks/closing.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { attempt, linger, noop } from "../../io/time/scheduling.ts";
+import { noop, promiseTry, settleWithin } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { withDeadline } from "../timeouts/with_deadline.ts";
@@ -53,7 +53,7 @@ export async function closeOnce(
     const close = closerOf(resource);
     // Set first, since the resource may call this again while it closes.
     closings.set(resource, Promise.resolve());
-    closing = attempt(close);
+    closing = promiseTry(close);
     closings.set(resource, closing.catch(noop));
   }
   await withDeadline(() => closing, Infinity, options);
@@ -82,7 +82,8 @@ function closerOf(resource: object): () => unknown {
   if (hasMethod(resource, "destroy")) return () => resource.destroy();
   if (hasMethod(resource, "return")) {
     // A generator does not answer while a `next()` is pending.
-    return () => linger(attempt(() => resource.return()), RETURN_PATIENCE);
+    return () =>
+      settleWithin(promiseTry(() => resource.return()), RETURN_PATIENCE);
   }
   return () => closeResource(resource);
 }

@@ -1,4 +1,9 @@
-import { attempt, deferred, linger, noop } from "../../io/time/scheduling.ts";
+import {
+  deferred,
+  noop,
+  promiseTry,
+  settleWithin,
+} from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 
 /** An attempt to close something, as a hook sees it. */
@@ -42,9 +47,11 @@ export class CloseTracker {
     this.#watchdog.fail(reason);
     if (!this.#asking) {
       const stack = callers();
-      attempt(() => this.#hook({ aborted: true, reason, stack })).catch(noop);
+      promiseTry(() => this.#hook({ aborted: true, reason, stack })).catch(
+        noop,
+      );
     }
-    linger(Promise.resolve(abort)).catch(noop).then(this.#done.resolve);
+    settleWithin(Promise.resolve(abort)).catch(noop).then(this.#done.resolve);
   }
 
   async #ask(close: () => Promise<void>, stack: string): Promise<void> {

@@ -2,13 +2,13 @@
 
 import { hasMethod } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
-import { type Drain, drainers } from "../../io/chunks/chunk_sink.ts";
+import { type ChunkSink, chunkSinks } from "../../io/chunks/chunk_sink.ts";
 import { writableStreamOf } from "../../io/chunks/web_streams.ts";
-import { derive, openReader } from "../../io/chunks/wrap.ts";
-import { attempt, noop } from "../../io/time/scheduling.ts";
-import { drainOf } from "../../io/chunks/sinks.ts";
-import { supplyOf } from "../../io/chunks/sources.ts";
-import { suppliers } from "../../io/chunks/chunk_source.ts";
+import { decorateReader, openReader } from "../../io/chunks/wrap.ts";
+import { noop, promiseTry } from "../../io/time/scheduling.ts";
+import { toChunkSink } from "../../io/chunks/sinks.ts";
+import { toChunkSource } from "../../io/chunks/sources.ts";
+import { chunkSources } from "../../io/chunks/chunk_source.ts";
 import type {
   ByteWriter,
   Reader,
@@ -52,16 +52,16 @@ export function tracked(
     return extend(state, { closeWrite: () => inner.closeWrite() });
   }
   if (writes) {
-    const inner = writerOf(drainOf(target as Sink), tracker, signal);
+    const inner = writerOf(toChunkSink(target as Sink), tracker, signal);
     return withWriting(stateOf(inner, tracker), inner);
   }
   if (isOnlyClosable(target)) {
     const close = () => closeOnce(target as object);
-    const drain = { write: noop, close, abort: close };
-    return stateOf(writerOf(drain, tracker, signal), tracker);
+    const chunkSink = { write: noop, close, abort: close };
+    return stateOf(writerOf(chunkSink, tracker, signal), tracker);
   }
-  const inner = derive(target as Source, { signal }, (input) => ({
-    ...supplyOf(input),
+  const inner = decorateReader(target as Source, { signal }, (input) => ({
+    ...toChunkSource(input),
     close(reason: unknown) {
       let closed = input.abort(reason);
       // An iterable, such as a listener, may need more than its iterator's end.
@@ -83,14 +83,14 @@ function isOnlyClosable(target: unknown): boolean {
 }
 
 function writerOf(
-  drain: Drain,
+  chunkSink: ChunkSink,
   tracker: CloseTracker,
   signal: AbortSignal | undefined,
 ): ChunkWriter {
   return new ChunkWriter({
-    ...drain,
+    ...chunkSink,
     abort(reason) {
-      const aborted = attempt(() => drain.abort(reason));
+      const aborted = promiseTry(() => chunkSink.abort(reason));
       tracker.aborted(reason, aborted);
       return aborted;
     },
@@ -122,14 +122,14 @@ function withReading(state: CloseState, inner: Reader): CloseState {
     },
     [Symbol.asyncIterator]: () => openReader(result)[Symbol.asyncIterator](),
   });
-  suppliers.set(result, () => {
-    const supply = supplyOf(inner);
+  chunkSources.set(result, () => {
+    const chunkSource = toChunkSource(inner);
     return {
-      ...supply,
+      ...chunkSource,
       close(reason) {
-        if (reason !== undefined) return supply.close(reason);
+        if (reason !== undefined) return chunkSource.close(reason);
         // If the hook refuses, the next consumer must get the next bytes.
-        supply.release?.();
+        chunkSource.release?.();
         return state.close();
       },
     };
@@ -146,6 +146,6 @@ function withWriting(state: CloseState, inner: ByteWriter): CloseState {
       return writable ??= writableStreamOf(result);
     },
   });
-  drainers.set(result, () => ({ ...drainOf(inner), close: state.close }));
+  chunkSinks.set(result, () => ({ ...toChunkSink(inner), close: state.close }));
   return result;
 }

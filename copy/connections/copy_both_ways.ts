@@ -1,6 +1,6 @@
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { openReader, openWriter } from "../../io/chunks/wrap.ts";
-import { drainOf } from "../../io/chunks/sinks.ts";
+import { toChunkSink } from "../../io/chunks/sinks.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { keepOpen } from "../../io/keep_open.ts";
 import type { ReadTimeouts, WriteTimeouts } from "../../io/types.ts";
@@ -113,12 +113,12 @@ async function oneWay(
   writeTimeout: number | undefined,
 ): Promise<number> {
   const moved = () => watchdog.touch("read");
-  const drain = drainOf(keepOpen(to));
+  const chunkSink = toChunkSink(keepOpen(to));
   const output = new ChunkWriter({
-    ...drain,
+    ...chunkSink,
     async write(chunk, report) {
       moved();
-      await drain.write(chunk, (bytes) => {
+      await chunkSink.write(chunk, (bytes) => {
         moved();
         report(bytes);
       });

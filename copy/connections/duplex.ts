@@ -2,25 +2,28 @@ import type { Bytes } from "../../io/chunks/bytes.ts";
 import { describe, hasMethod } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
-import { type Drain, drainers } from "../../io/chunks/chunk_sink.ts";
+import { type ChunkSink, chunkSinks } from "../../io/chunks/chunk_sink.ts";
 import { writableStreamOf } from "../../io/chunks/web_streams.ts";
 import {
-  attempt,
-  CLOSE_PATIENCE,
-  linger,
+  CLOSE_TIMEOUT,
   noop,
+  promiseTry,
+  settleWithin,
 } from "../../io/time/scheduling.ts";
-import { drainOf } from "../../io/chunks/sinks.ts";
-import { supplyOf } from "../../io/chunks/sources.ts";
-import { suppliers, type Supply } from "../../io/chunks/chunk_source.ts";
+import { toChunkSink } from "../../io/chunks/sinks.ts";
+import { toChunkSource } from "../../io/chunks/sources.ts";
+import {
+  type ChunkSource,
+  chunkSources,
+} from "../../io/chunks/chunk_source.ts";
 import { checkLimits, type Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ByteConnection, Connection } from "./types.ts";
 
 /** What a decorator adds to a connection. */
 export interface Decoration {
-  supply?(supply: Supply): Supply;
-  write?(write: Drain["write"]): Drain["write"];
+  chunkSource?(chunkSource: ChunkSource): ChunkSource;
+  write?(write: ChunkSink["write"]): ChunkSink["write"];
   /** Is called after a half-close. */
   onCloseWrite?(): void;
   /** Is called once, with the reason of any abort, as the connection closes. */
@@ -51,7 +54,7 @@ export function checkHalfClose(connection: Connection): void {
 export class Duplex implements ByteConnection {
   readonly #connection: Connection;
   readonly #decoration: Decoration;
-  readonly #drain: Drain;
+  readonly #chunkSink: ChunkSink;
   readonly #reader: ChunkReader;
   readonly #writer: ChunkWriter;
   /** Has the limits of the whole, which outlast the end of one direction. */
@@ -72,23 +75,26 @@ export class Duplex implements ByteConnection {
     const { signal, timeout, idleTimeout, writeTimeout } = limits;
     this.#connection = connection;
     this.#decoration = decoration;
-    const supply = supplyOf(connection);
-    const drain = this.#drain = drainOf(connection);
+    const chunkSource = toChunkSource(connection);
+    const chunkSink = this.#chunkSink = toChunkSink(connection);
     const close = () => this.close();
     const abort = (reason: unknown) => this.abort(reason);
     // Each direction has `timeout` too, since only a wait keeps a timer alive.
     this.#reader = new ChunkReader({
-      ...decoration.supply?.(supply) ?? supply,
+      ...decoration.chunkSource?.(chunkSource) ?? chunkSource,
       close: (reason) =>
         this.#open && (reason === undefined ? close() : abort(reason)),
     }, { timeout, idleTimeout });
     this.#writer = new ChunkWriter({
-      write: decoration.write?.(drain.write) ?? drain.write,
+      write: decoration.write?.(chunkSink.write) ?? chunkSink.write,
       close: () => this.#halfClose(),
       abort,
     }, { timeout, writeTimeout });
-    suppliers.set(this, suppliers.get(this.#reader)!);
-    drainers.set(this, () => ({ ...drainOf(this.#writer), close, abort }));
+    chunkSources.set(this, chunkSources.get(this.#reader)!);
+    chunkSinks.set(
+      this,
+      () => ({ ...toChunkSink(this.#writer), close, abort }),
+    );
     this.#watchdog = new Watchdog(
       { signal, timeout },
       (reason) => this.#onFail(reason),
@@ -139,7 +145,7 @@ export class Duplex implements ByteConnection {
     ),
   ): Promise<void> {
     this.#watchdog.fail(reason);
-    return linger(this.#ending ?? Promise.resolve()).catch(noop);
+    return settleWithin(this.#ending ?? Promise.resolve()).catch(noop);
   }
 
   async #halfClose(): Promise<void> {
@@ -157,17 +163,22 @@ export class Duplex implements ByteConnection {
     this.#open = false;
     this.#reader.close();
     // What goes wrong with a pending write is told to its caller.
-    await linger(this.#writer.close().catch(noop), CLOSE_PATIENCE);
+    await settleWithin(this.#writer.close().catch(noop), CLOSE_TIMEOUT);
     this.#writer.abort(new TypeError("Cannot write: the connection is closed"));
     if (this.#watchdog.failure) return await this.#ending!.catch(noop);
     this.#watchdog.dispose();
-    const closed = linger(attempt(() => this.#drain.close()), CLOSE_PATIENCE);
+    const closed = settleWithin(
+      promiseTry(() => this.#chunkSink.close()),
+      CLOSE_TIMEOUT,
+    );
     await this.#end(closed, undefined);
   }
 
   #onFail(reason: unknown): void {
     this.#open = false;
-    const aborted = linger(attempt(() => this.#drain.abort(reason)));
+    const aborted = settleWithin(
+      promiseTry(() => this.#chunkSink.abort(reason)),
+    );
     this.#end(aborted, reason).catch(noop);
     this.#reader.abort(reason);
     this.#writer.abort(reason);

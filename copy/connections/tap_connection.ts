@@ -1,10 +1,10 @@
 import { DEFAULT_MAX_LENGTH } from "../../io/chunks/bytes.ts";
 import { checkCount, checkFunction } from "../../io/checks/check.ts";
-import type { Drain } from "../../io/chunks/chunk_sink.ts";
+import type { ChunkSink } from "../../io/chunks/chunk_sink.ts";
 import { openWriter } from "../../io/chunks/wrap.ts";
-import { attempt, noop } from "../../io/time/scheduling.ts";
+import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/chunks/sinks.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions, Sink } from "../../io/types.ts";
 import { Backlog } from "../buffers/backlog.ts";
@@ -91,7 +91,7 @@ export function tapConnection(
       const backlog = new Backlog(output, capacity, (error) => {
         if (signal?.aborted) return;
         for (const side of sides) {
-          attempt(() => onError(error, side)).catch(noop);
+          promiseTry(() => onError(error, side)).catch(noop);
         }
       });
       taps.set(sink, new Tap(backlog, sides));
@@ -99,7 +99,8 @@ export function tapConnection(
     return taps.get(sink);
   });
   return new Duplex(connection, { signal }, {
-    supply: (supply) => incoming ? tapSupply(supply, incoming) : supply,
+    chunkSource: (chunkSource) =>
+      incoming ? tapSource(chunkSource, incoming) : chunkSource,
     write: (write) => outgoing ? tapWrite(write, outgoing) : write,
     onCloseWrite: () => outgoing?.end("outgoing"),
     async onEnd() {
@@ -139,19 +140,23 @@ class Tap {
   }
 }
 
-function tapSupply(supply: Supply, tap: Tap): Supply {
+function tapSource(chunkSource: ChunkSource, tap: Tap): ChunkSource {
   const seen = (chunk: Chunk) => {
     if (chunk) tap.record(chunk);
     else tap.end("incoming");
     return chunk;
   };
-  const tapped = { ...supply };
-  if (supply.next) tapped.next = async (max) => seen(await supply.next!(max));
-  if (supply.fill) tapped.fill = (buffer) => supply.fill!(buffer).then(seen);
+  const tapped = { ...chunkSource };
+  if (chunkSource.next) {
+    tapped.next = async (max) => seen(await chunkSource.next!(max));
+  }
+  if (chunkSource.fill) {
+    tapped.fill = (buffer) => chunkSource.fill!(buffer).then(seen);
+  }
   return tapped;
 }
 
-function tapWrite(write: Drain["write"], tap: Tap): Drain["write"] {
+function tapWrite(write: ChunkSink["write"], tap: Tap): ChunkSink["write"] {
   return async (chunk, report) => {
     let taken = 0;
     await write(chunk, (bytes) => {

@@ -1,8 +1,8 @@
 import { describe } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { attempt, linger, noop } from "../../io/time/scheduling.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import { noop, promiseTry, settleWithin } from "../../io/time/scheduling.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { throwAll } from "../closing/throw_all.ts";
@@ -62,7 +62,7 @@ export function concatSources(
 /** Makes the reader ask again, and count toward its bound on no progress. */
 const NOTHING = new Uint8Array();
 
-class Sequence implements Supply {
+class Sequence implements ChunkSource {
   readonly #list: Iterator<LazySource> | AsyncIterator<LazySource>;
   /** The entries of an array that have not had their turn. */
   readonly #waiting: Iterable<LazySource> = [];
@@ -96,9 +96,9 @@ class Sequence implements Supply {
     const closing: unknown[] = [this.#input?.abort(reason)];
     this.#unwanted?.abort(reason);
     for (const entry of this.#waiting) closing.push(this.#drop(entry));
-    const returned = attempt(() => this.#list.return?.());
+    const returned = promiseTry(() => this.#list.return?.());
     // A generator answers `return()` only after a pending `next()`.
-    closing.push(this.#advancing ? linger(returned) : returned);
+    closing.push(this.#advancing ? settleWithin(returned) : returned);
     throwAll(await Promise.allSettled(closing), "close", "sources");
   }
 

@@ -1,6 +1,6 @@
 import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCap } from "../../io/checks/check.ts";
-import { derive } from "../../io/chunks/wrap.ts";
+import { decorateReader } from "../../io/chunks/wrap.ts";
 import { LimitError } from "../../io/errors.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 
@@ -48,7 +48,7 @@ export function limitBytes(
 ): ByteReader {
   let left = checkCap("maxBytes", maxBytes);
   const { strict = false, signal } = options;
-  return derive(source, { signal }, (input) => ({
+  return decorateReader(source, { signal }, (input) => ({
     async next(max) {
       if (left > 0) {
         const chunk = await input.borrow(Math.min(max, left, MiB));

@@ -1,6 +1,6 @@
 import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCount, hasMethod } from "../../io/checks/check.ts";
-import { derive } from "../../io/chunks/wrap.ts";
+import { decorateReader } from "../../io/chunks/wrap.ts";
 import type {
   ByteReader,
   Seeker,
@@ -35,7 +35,7 @@ export function skipBytes(
   let left = checkCount("count", count);
   if (source instanceof Blob) [source, left] = [source.slice(count), 0];
   let seeker = hasMethod(source, "seek") ? source as Seeker : undefined;
-  return derive(source, { signal: options.signal }, (input) => {
+  return decorateReader(source, { signal: options.signal }, (input) => {
     async function skipThenRead(max: number) {
       if (seeker) left -= await seekOver(seeker, left);
       seeker = undefined;

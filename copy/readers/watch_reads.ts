@@ -1,7 +1,7 @@
 import { copyOf } from "../../io/chunks/bytes.ts";
 import { checkFunction } from "../../io/checks/check.ts";
-import { derive } from "../../io/chunks/wrap.ts";
-import { attempt, noop } from "../../io/time/scheduling.ts";
+import { decorateReader } from "../../io/chunks/wrap.ts";
+import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 
@@ -49,7 +49,7 @@ export function watchReads(
   let closed = false;
   // Stays if it rejects: reading on after that would leave a chunk out.
   let told: Promise<unknown> | undefined;
-  return derive(source, { signal }, (input) => ({
+  return decorateReader(source, { signal }, (input) => ({
     async next(max) {
       await told;
       let chunk: Chunk;
@@ -60,7 +60,7 @@ export function watchReads(
         throw error;
       }
       size += chunk?.length ?? 0;
-      await (told = attempt(() =>
+      await (told = promiseTry(() =>
         chunk ? onChunk?.(copyOf(chunk)) : onEnd(size)
       ));
       return chunk;

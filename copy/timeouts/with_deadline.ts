@@ -1,5 +1,5 @@
 import { checkFunction, checkPositive } from "../../io/checks/check.ts";
-import { attempt } from "../../io/time/scheduling.ts";
+import { promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../io/types.ts";
 
@@ -37,7 +37,7 @@ export async function withDeadline<T>(
   const watchdog = new Watchdog({ timeout, signal: options.signal });
   try {
     watchdog.throwIfFailed();
-    return await watchdog.wait(attempt(() => fn(watchdog.signal)));
+    return await watchdog.wait(promiseTry(() => fn(watchdog.signal)));
   } finally {
     watchdog.dispose();
   }

@@ -1,4 +1,4 @@
-import { feed } from "../../boundary/iteration/pump.ts";
+import { pump } from "../../boundary/iteration/pump.ts";
 import { consume } from "../../io/chunks/wrap.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";
 
@@ -24,7 +24,7 @@ export function discard(
 ): Promise<number> {
   return consume(source, options, async (input) => {
     let size = 0;
-    await feed(input, (chunk) => void (size += chunk?.length ?? 0));
+    await pump(input, (chunk) => void (size += chunk?.length ?? 0));
     return size;
   });
 }

@@ -4,7 +4,7 @@ import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { deferred, noop } from "../../io/time/scheduling.ts";
-import { checkSink, drainOf } from "../../io/chunks/sinks.ts";
+import { checkSink, toChunkSink } from "../../io/chunks/sinks.ts";
 import { isBareReader } from "../../io/chunks/sources.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
@@ -75,7 +75,7 @@ export class Transfer {
     if (buffer instanceof Uint8Array && !interruptible) this.#lent = buffer;
     this.#input = openReader(source);
     this.#watchdog = new Watchdog(options);
-    this.#output = new ChunkWriter(drainOf(sink), options, this.#watchdog);
+    this.#output = new ChunkWriter(toChunkSink(sink), options, this.#watchdog);
     this.#throttle = new Throttle(rate, this.#watchdog);
     this.meter = new ProgressMeter(options, this.#watchdog);
     const total = Math.min(options.total ?? sizeOf(source) ?? Infinity, limit);

@@ -1,6 +1,6 @@
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import { drainOf } from "../../io/chunks/sinks.ts";
+import { toChunkSink } from "../../io/chunks/sinks.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 import { extend } from "../extend.ts";
@@ -43,25 +43,25 @@ export function ensureWrite(
 ): EnsuredWriter {
   const limits = { signal: options.signal };
   checkLimits(limits);
-  const drain = drainOf(sink);
+  const chunkSink = toChunkSink(sink);
   let written = false;
   let aborted = false;
   const writer = new ChunkWriter({
-    ...drain,
+    ...chunkSink,
     write(chunk, report) {
       written = true;
-      return drain.write(chunk, report);
+      return chunkSink.write(chunk, report);
     },
     async close() {
       if (!written) {
         written = true;
-        await drain.write(new Uint8Array(), noop);
+        await chunkSink.write(new Uint8Array(), noop);
       }
-      if (!aborted) await drain.close();
+      if (!aborted) await chunkSink.close();
     },
     abort(reason) {
       aborted = true;
-      return drain.abort(reason);
+      return chunkSink.abort(reason);
     },
   }, limits);
   return extend(writer, {

@@ -1,8 +1,8 @@
 import { describe } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
-import type { Drain, Report } from "../../io/chunks/chunk_sink.ts";
+import type { ChunkSink, Report } from "../../io/chunks/chunk_sink.ts";
 import { openWriter } from "../../io/chunks/wrap.ts";
-import { linger } from "../../io/time/scheduling.ts";
+import { settleWithin } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/chunks/sinks.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
@@ -48,7 +48,7 @@ export function multiWriter(
   return new ChunkWriter(fanOut(sinks.map((sink) => openWriter(sink))), limits);
 }
 
-function fanOut(outputs: ChunkWriter[]): Drain {
+function fanOut(outputs: ChunkWriter[]): ChunkSink {
   const abort = (reason: unknown) =>
     Promise.all(outputs.map((output) => output.abort(reason)));
 
@@ -68,7 +68,7 @@ function fanOut(outputs: ChunkWriter[]): Drain {
     } catch (error) {
       // Errors that are on their way get in; a stuck sink is not waited for.
       const settled = Promise.allSettled(writes);
-      await linger(settled);
+      await settleWithin(settled);
       await abort(error);
       throwAll(await settled, "write to", "sinks");
     }

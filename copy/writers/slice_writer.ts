@@ -1,6 +1,6 @@
 import { checkCap, checkCount } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
-import { drainOf } from "../../io/chunks/sinks.ts";
+import { toChunkSink } from "../../io/chunks/sinks.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { ByteWriter, SignalOptions, Sink } from "../../io/types.ts";
 
@@ -48,16 +48,16 @@ export function sliceWriter(
   let left = checkCap("limit", options.limit ?? Infinity);
   const limits = { signal: options.signal };
   checkLimits(limits);
-  const drain = drainOf(sink);
+  const chunkSink = toChunkSink(sink);
   return new ChunkWriter({
-    ...drain,
+    ...chunkSink,
     write(chunk, report) {
       const start = Math.min(skip, chunk.length);
       const part = chunk.subarray(start, start + left);
       skip -= start;
       left -= part.length;
       const dropped = part.length === 0 && chunk.length > 0;
-      return dropped ? undefined : drain.write(part, report);
+      return dropped ? undefined : chunkSink.write(part, report);
     },
   }, limits);
 }

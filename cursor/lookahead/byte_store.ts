@@ -1,7 +1,7 @@
 import { KiB } from "../../io/chunks/bytes.ts";
 import { checkCount } from "../../io/checks/check.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
-import { type Feed, MORE, type Step } from "./call_queue.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
+import { type CallQueue, MORE, type Step } from "./call_queue.ts";
 import { Lookahead } from "./lookahead.ts";
 import type { Layout } from "./numbers.ts";
 
@@ -63,29 +63,29 @@ export class ByteStore extends Lookahead<Uint8Array<ArrayBuffer>> {
     return this.items.subarray(this.index, this.index += count);
   }
 
-  /** A supply that lends the buffer to one consumer, and takes bytes back. */
-  lend(feed: Feed, close: Supply["close"]): Supply {
+  /** A chunk source that lends the buffer to one consumer, and takes bytes back. */
+  lend(calls: CallQueue, close: ChunkSource["close"]): ChunkSource {
     let released = false;
     let wanted = 0;
     const step: Step<Chunk> = () => {
       const chunk = released ? null : this.some(wanted);
-      if (chunk instanceof Uint8Array) this.borrowers.add(supply);
+      if (chunk instanceof Uint8Array) this.borrowers.add(chunkSource);
       return chunk;
     };
-    const supply: Supply = {
+    const chunkSource: ChunkSource = {
       next: (max) => {
-        this.borrowers.delete(supply);
+        this.borrowers.delete(chunkSource);
         wanted = max;
-        return feed.run(() => step);
+        return calls.run(() => step);
       },
-      unread: (chunk) => feed.closed || this.unread(chunk),
+      unread: (chunk) => calls.closed || this.unread(chunk),
       release: () => {
         released = true;
-        feed.interrupt(step);
-        this.borrowers.delete(supply);
+        calls.interrupt(step);
+        this.borrowers.delete(chunkSource);
       },
       close,
     };
-    return supply;
+    return chunkSource;
   }
 }

@@ -1,7 +1,7 @@
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import { breathe, deferred } from "../../io/time/scheduling.ts";
-import { supplyOf } from "../../io/chunks/sources.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import { deferred, yieldIfDue } from "../../io/time/scheduling.ts";
+import { toChunkSource } from "../../io/chunks/sources.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import type { Lookahead } from "./lookahead.ts";
 import type { Items } from "./place.ts";
 
@@ -14,7 +14,7 @@ export type Step<R> = () => R | typeof MORE;
 const CLOSED = "the cursor is closed";
 
 /** Runs the calls of a cursor in order, and reads for them as they need. */
-export class Feed {
+export class CallQueue {
   readonly #input: ChunkReader;
   readonly #ahead: Lookahead<Items>;
   readonly #chunkSize: number;
@@ -24,7 +24,7 @@ export class Feed {
   #last: Promise<void> | undefined;
   #closed: { reason: unknown } | undefined;
   /** The last read, until it succeeds. */
-  #reading: { step: Step<unknown>; supply: Supply } | undefined;
+  #reading: { step: Step<unknown>; chunkSource: ChunkSource } | undefined;
 
   /** `append` adds a chunk of at most `chunkSize` bytes to `ahead`. */
   constructor(
@@ -56,7 +56,7 @@ export class Feed {
   run<R>(prepare: () => Step<R>): Promise<R> {
     try {
       const step = prepare();
-      if (this.#waiting > 0 || breathe()) return this.#runInTurn(step);
+      if (this.#waiting > 0 || yieldIfDue()) return this.#runInTurn(step);
       this.#checkOpen();
       const result = step();
       return result === MORE ? this.#runInTurn(step) : Promise.resolve(result);
@@ -67,7 +67,7 @@ export class Feed {
 
   /** Fails `step` if it waits for input. The input goes to the next call. */
   interrupt(step: Step<unknown>): void {
-    if (this.#reading?.step === step) this.#reading.supply.release!();
+    if (this.#reading?.step === step) this.#reading.chunkSource.release!();
   }
 
   /** Refuses all further calls, and leaves the source to the caller. */
@@ -93,14 +93,14 @@ export class Feed {
     }
     try {
       await previous;
-      await breathe();
+      await yieldIfDue();
       for (;;) {
         this.#checkOpen();
         const result = step();
         if (result !== MORE) return result;
-        const supply = supplyOf(this.#input);
-        this.#reading = { step, supply };
-        const chunk = await supply.next!(this.#chunkSize);
+        const chunkSource = toChunkSource(this.#input);
+        this.#reading = { step, chunkSource };
+        const chunk = await chunkSource.next!(this.#chunkSize);
         this.#reading = undefined;
         if (!this.#closed) this.#append(chunk);
         else if (chunk) this.#input.unread(chunk);

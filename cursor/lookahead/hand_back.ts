@@ -1,7 +1,7 @@
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { linger, noop } from "../../io/time/scheduling.ts";
-import { suppliers } from "../../io/chunks/chunk_source.ts";
+import { noop, settleWithin } from "../../io/time/scheduling.ts";
+import { chunkSources } from "../../io/chunks/chunk_source.ts";
 import type { Source } from "../../io/types.ts";
 
 /** What a reader still holds of its source when it is closed. */
@@ -22,10 +22,10 @@ export async function handBackAndClose(
   { rest, unanswered }: Leftovers,
   reason: unknown,
 ): Promise<void> {
-  if (!suppliers.has(source)) return input.abort(reason);
+  if (!chunkSources.has(source)) return input.abort(reason);
   input.release();
   // What goes back last is read first, so a later chunk must be back by then.
-  if (unanswered) await linger(new Promise(noop));
+  if (unanswered) await settleWithin(new Promise(noop));
   input.unread(rest);
   await openReader(source).abort(reason);
 }

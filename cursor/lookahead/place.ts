@@ -1,6 +1,6 @@
 /** Counting lines in bytes or code points. */
 
-import { engineFor, WINDOW } from "../../io/kernels/kernel.ts";
+import { kernelFor, WINDOW } from "../../io/kernels/kernel.ts";
 
 export const LF = 0x0a;
 export const CR = 0x0d;
@@ -77,7 +77,7 @@ function countLineEnds(items: Items): number {
   }
   for (let at = 0; at < items.length; at += WINDOW) {
     const window = items.subarray(at, at + WINDOW);
-    count += engineFor(window.length).countLineEnds(window, true);
+    count += kernelFor(window.length).countLineEnds(window, true);
     if (at > 0 && items[at - 1] === CR && items[at] === LF) count--;
   }
   return count;

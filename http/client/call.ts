@@ -1,5 +1,5 @@
 import { KiB } from "../../io/chunks/bytes.ts";
-import { attempt } from "../../io/time/scheduling.ts";
+import { promiseTry } from "../../io/time/scheduling.ts";
 import { SPEED_WINDOW } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
@@ -194,7 +194,9 @@ export class Call implements Owner {
     watchdog.throwIfFailed();
     if (this.#retries >= policy.limit || request.upload?.once) return undefined;
     const ruling = policy.shouldRetry && await watchdog.wait(
-      attempt(() => policy.shouldRetry!({ ...outcome, ...this.#identity() })),
+      promiseTry(() =>
+        policy.shouldRetry!({ ...outcome, ...this.#identity() })
+      ),
     );
     const allowed = ruling ??
       (isIdempotent(request.method, request.headers) && mayPass(outcome));

@@ -1,5 +1,5 @@
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { ChangedError, TimeoutError, TruncatedError } from "../../io/errors.ts";
 import { judge, type Verdict } from "../core/continuation.ts";
 import {
@@ -43,7 +43,7 @@ const LARGEST_PIECE = 64 * MiB;
  * A span of one version of a resource, read over as many responses as it takes.
  * It gives the right bytes or fails, and never joins two versions.
  */
-export class HealingBody implements Supply {
+export class HealingBody implements ChunkSource {
   readonly #call: Call;
   readonly #span: Span;
   readonly #healing: Healing;

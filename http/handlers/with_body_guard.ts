@@ -2,7 +2,7 @@ import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCap, checkFunction } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { attempt, deferred } from "../../io/time/scheduling.ts";
+import { deferred, promiseTry } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import { LimitError, TimeoutError } from "../../io/errors.ts";
 import type { SpeedOptions } from "../../io/types.ts";
@@ -71,7 +71,7 @@ export function withBodyGuard<Rest extends unknown[]>(
     const input = openReader(request.body, limits);
     const { readable: body } = guarded(input, limit, refusal.resolve);
     const copy = new Request(request, { body, duplex: "half" } as RequestInit);
-    const answer = attempt(() => handler(copy, ...rest));
+    const answer = promiseTry(() => handler(copy, ...rest));
     const first = await Promise.race([refusal.promise, answer]);
     dropWhenReady(answer, first);
     return first;

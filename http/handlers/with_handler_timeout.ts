@@ -1,6 +1,6 @@
 import { withDeadline } from "../../copy/timeouts/with_deadline.ts";
 import { checkFunction, checkPositive } from "../../io/checks/check.ts";
-import { attempt } from "../../io/time/scheduling.ts";
+import { promiseTry } from "../../io/time/scheduling.ts";
 import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
 
 /** Options for {@linkcode withHandlerTimeout}. */
@@ -50,7 +50,7 @@ export function withHandlerTimeout<Rest extends unknown[]>(
         deadline = timedOut;
         const signal = AbortSignal.any([request.signal, timedOut]);
         const copy = new Request(request, { signal });
-        return answer = attempt(() => handler(copy, ...rest));
+        return answer = promiseTry(() => handler(copy, ...rest));
       }, timeout);
     } catch (error) {
       if (!deadline?.aborted) throw error;

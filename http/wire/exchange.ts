@@ -1,4 +1,4 @@
-import { attempt, noop } from "../../io/time/scheduling.ts";
+import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
@@ -145,7 +145,7 @@ export class Exchange implements Holder {
       });
       if (watchdog.failure) this.#sending.end(watchdog.failure.reason);
     };
-    const opening = attempt(() => upload.once ?? upload.open!()).then(start);
+    const opening = promiseTry(() => upload.once ?? upload.open!()).then(start);
     await this.#watchdog.wait(opening.catch(onError), "headers");
   }
 

@@ -1,7 +1,7 @@
 import type { Bytes } from "../../io/chunks/bytes.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import { supplyOf } from "../../io/chunks/sources.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import { toChunkSource } from "../../io/chunks/sources.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import type { Watchdog } from "../../io/time/watchdog.ts";
 import { cutError } from "../core/failures.ts";
 import type { Hop } from "../core/redirect.ts";
@@ -10,7 +10,7 @@ import {
   contentEncoding,
   contentLength,
 } from "../core/version.ts";
-import { nativeSupply } from "./native.ts";
+import { nativeSource } from "./native.ts";
 import { PATIENCE, SMALL_BODY, SmallBody } from "./small_body.ts";
 
 /** What a response needs from its exchange. */
@@ -49,7 +49,7 @@ export class Incoming {
   received = 0;
   redirected = false;
   readonly #line: Line;
-  #supply: Supply | null;
+  #chunkSource: ChunkSource | null;
   #reader: ChunkReader | undefined;
   #ended = false;
 
@@ -61,8 +61,8 @@ export class Incoming {
     this.decoded = encoding !== undefined && decodes(encoding, hop);
     this.length = this.decoded ? undefined : contentLength(response.headers);
     const { body } = response;
-    this.#supply = line.begun?.supply ??
-      (body && (line.isNative ? nativeSupply : supplyOf)(body));
+    this.#chunkSource = line.begun?.chunkSource ??
+      (body && (line.isNative ? nativeSource : toChunkSource)(body));
     if (!body) this.#finish();
   }
 
@@ -86,7 +86,7 @@ export class Incoming {
   }
 
   get hasBody(): boolean {
-    return this.#supply !== null;
+    return this.#chunkSource !== null;
   }
 
   get isSmall(): boolean {
@@ -118,9 +118,10 @@ export class Incoming {
    * has arrived, and then go on or fail.
    */
   async readAtOnce(): Promise<Bytes | { error: unknown } | undefined> {
-    if (!this.#supply!.fill) return undefined;
+    if (!this.#chunkSource!.fill) return undefined;
     const { begun, isNative, watchdog } = this.#line;
-    const body = begun ?? new SmallBody(this.#supply!, this.length!, isNative);
+    const body = begun ??
+      new SmallBody(this.#chunkSource!, this.length!, isNative);
     let failure;
     try {
       const patience = body.due - performance.now();
@@ -132,7 +133,7 @@ export class Incoming {
     } catch (error) {
       failure = { error: this.#cut(error, body.received) };
     }
-    this.#supply = body.handOver();
+    this.#chunkSource = body.handOver();
     return failure;
   }
 
@@ -166,12 +167,12 @@ export class Incoming {
 
   /** For the exchange to call when it has failed. */
   drop(reason: unknown): void {
-    if (this.#supply) this.#input.abort(reason);
+    if (this.#chunkSource) this.#input.abort(reason);
   }
 
   /** Made when it is first needed, which for most small bodies is never. */
   get #input(): ChunkReader {
-    return this.#reader ??= new ChunkReader(this.#supply!);
+    return this.#reader ??= new ChunkReader(this.#chunkSource!);
   }
 
   #finish(): void {

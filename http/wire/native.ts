@@ -1,8 +1,8 @@
-import type { Supply } from "../../io/chunks/chunk_source.ts";
+import type { ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { noop } from "../../io/time/scheduling.ts";
 
 /** Deno's own body needs none of the costly distrust that others get. */
-export function nativeSupply(body: ReadableStream<Uint8Array>): Supply {
+export function nativeSource(body: ReadableStream<Uint8Array>): ChunkSource {
   const reader = body.getReader({ mode: "byob" });
   return {
     fill: (buffer) =>

@@ -7,7 +7,7 @@
 import type { Bytes } from "../../io/chunks/bytes.ts";
 import type { SharedAlarm, Sleeper } from "../../io/time/shared_alarm.ts";
 import { contentEncoding, contentLength } from "../core/version.ts";
-import { nativeSupply } from "./native.ts";
+import { nativeSource } from "./native.ts";
 import { SMALL_BODY, SmallBody } from "./small_body.ts";
 
 /** A successful response with all of its body. */
@@ -66,7 +66,7 @@ export class QuickTry implements Sleeper {
     }
     // Whoever was told may have ended the call.
     if (!this.#settle) return;
-    this.body = new SmallBody(nativeSupply(body!), length, true);
+    this.body = new SmallBody(nativeSource(body!), length, true);
     this.due = this.body.due;
     this.#alarm.add(this);
     this.body.whole.then((body) => {

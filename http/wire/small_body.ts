@@ -1,7 +1,7 @@
 /** Reads a small body whole, with as little machinery as will do. */
 
 import { type Bytes, concat, KiB } from "../../io/chunks/bytes.ts";
-import type { Chunk, Supply } from "../../io/chunks/chunk_source.ts";
+import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 
 /** A body up to this size is read at once, and drained rather than dropped. */
 export const SMALL_BODY = 64 * KiB;
@@ -15,30 +15,30 @@ export class SmallBody {
   readonly whole: Promise<Bytes | undefined>;
   /** When to stop waiting for that, on the clock of `performance.now()`. */
   readonly due = performance.now() + PATIENCE;
-  readonly supply: Supply;
+  readonly chunkSource: ChunkSource;
   received = 0;
   readonly #chunks: Bytes[] = [];
   #pending: PromiseLike<Chunk> | undefined;
   #handedOver = false;
 
   /** `supply` must have `fill`. If `isExact`, it cannot exceed `length`. */
-  constructor(supply: Supply, length: number, isExact: boolean) {
-    this.supply = supply;
+  constructor(chunkSource: ChunkSource, length: number, isExact: boolean) {
+    this.chunkSource = chunkSource;
     this.whole = this.#read(length, isExact);
   }
 
   /** Stops reading, and returns the body as if none of it had been read. */
-  handOver(): Supply {
-    const { supply } = this;
+  handOver(): ChunkSource {
+    const { chunkSource } = this;
     this.#handedOver = true;
     return {
       next: () => {
         if (this.#chunks.length > 0) return this.#chunks.shift()!;
         const pending = this.#pending;
         this.#pending = undefined;
-        return pending ?? supply.fill!(new Uint8Array(SMALL_BODY));
+        return pending ?? chunkSource.fill!(new Uint8Array(SMALL_BODY));
       },
-      close: (reason) => supply.close(reason),
+      close: (reason) => chunkSource.close(reason),
     };
   }
 
@@ -48,8 +48,10 @@ export class SmallBody {
       // The end costs a read of its own, unless it is certain.
       const rest = length - this.received;
       const chunk = rest === 0 && isExact
-        ? void this.supply.close()
-        : await (this.#pending = this.supply.fill!(new Uint8Array(rest || 1)));
+        ? void this.chunkSource.close()
+        : await (this.#pending = this.chunkSource.fill!(
+          new Uint8Array(rest || 1),
+        ));
       if (this.#handedOver) break;
       if (!chunk) {
         if (this.received < length) break;

@@ -2,17 +2,17 @@ import { TimeoutError } from "../errors.ts";
 import type { ByteReader } from "../types.ts";
 import { type Bytes, copyOf, lostBufferError, nextBuffer } from "./bytes.ts";
 import { checkBytes } from "../checks/check.ts";
-import { type Demand, Demands, NOBODY } from "./pending_reads.ts";
+import { NOBODY, type PendingRead, PendingReads } from "./pending_reads.ts";
 import { byteStreamOf, chunkIteratorOf } from "./web_streams.ts";
 import {
-  attempt,
-  breathe,
-  CLOSE_PATIENCE,
-  linger,
+  CLOSE_TIMEOUT,
+  type MaybePromise,
   noop,
-  type Soon,
+  promiseTry,
+  settleWithin,
+  yieldIfDue,
 } from "../time/scheduling.ts";
-import { type Chunk, suppliers, type Supply } from "./chunk_source.ts";
+import { type Chunk, type ChunkSource, chunkSources } from "./chunk_source.ts";
 import { checkLimits, type Limits } from "../time/limits.ts";
 import { Watchdog } from "../time/watchdog.ts";
 
@@ -24,18 +24,18 @@ const MAX_EMPTY_CHUNKS = 1_000_000;
  * rest of the package reads without a copy, and a way to give bytes back.
  */
 export class ChunkReader implements ByteReader {
-  readonly #supply: Supply;
+  readonly #chunkSource: ChunkSource;
   readonly #watchdog: Watchdog | undefined;
   readonly #signal: AbortSignal | undefined;
-  readonly #demands: Demands;
+  readonly #demands: PendingReads;
   /** Bytes that have arrived and are unread; the last comes first. */
   #rest: Uint8Array[] = [];
-  /** The last chunk from the supply, if it may be given away as it is. */
-  #gift: Uint8Array | undefined;
+  /** The last chunk from the chunk source, if it may be given away as it is. */
+  #ownedChunk: Uint8Array | undefined;
   /** The last chunk that was read into our own buffer. */
   #scratch: Uint8Array | undefined;
-  /** The demand that the pending call to the supply was made for. */
-  #askedFor: Demand | undefined;
+  /** The demand that the pending call to the chunk source was made for. */
+  #askedFor: PendingRead | undefined;
   #serving = false;
   #resting = false;
   #emptyChunks = 0;
@@ -45,14 +45,14 @@ export class ChunkReader implements ByteReader {
   #closing: Promise<void> | undefined;
   #readable: ReadableStream<Bytes> | undefined;
 
-  constructor(supply: Supply, limits?: Limits) {
-    this.#supply = supply;
+  constructor(chunkSource: ChunkSource, limits?: Limits) {
+    this.#chunkSource = chunkSource;
     this.#signal = limits?.signal;
-    suppliers.set(this, () => this.#lend());
+    chunkSources.set(this, () => this.#lend());
     if (limits && checkLimits(limits)) {
       this.#watchdog = new Watchdog(limits, (reason) => this.abort(reason));
     }
-    this.#demands = new Demands(this.#watchdog);
+    this.#demands = new PendingReads(this.#watchdog);
     if (this.#signal?.aborted) this.abort(this.#signal.reason);
   }
 
@@ -79,7 +79,7 @@ export class ChunkReader implements ByteReader {
   }
 
   /** `borrow()`, with no promise for a chunk that is at hand. */
-  poll(max = Infinity): Soon<Chunk> {
+  poll(max = Infinity): MaybePromise<Chunk> {
     try {
       const chunk = this.now(max);
       return chunk === undefined ? this.borrow(max) : chunk;
@@ -111,7 +111,7 @@ export class ChunkReader implements ByteReader {
   }
 
   /** Waits for what `now()` gives. The callbacks must not throw. */
-  request(accept: Demand["accept"], reject: Demand["reject"]): void {
+  request(accept: PendingRead["accept"], reject: PendingRead["reject"]): void {
     this.#demand(Infinity, undefined, reject, accept);
   }
 
@@ -119,7 +119,7 @@ export class ChunkReader implements ByteReader {
   take(max = Infinity): Promise<Bytes | null> {
     return new Promise((resolve, reject) =>
       this.#demand(max, undefined, reject, (chunk) => {
-        const asItIs = chunk === null || (chunk === this.#gift &&
+        const asItIs = chunk === null || (chunk === this.#ownedChunk &&
           chunk.length === chunk.buffer.byteLength);
         resolve(asItIs ? chunk as Bytes | null : copyOf(chunk));
       })
@@ -145,9 +145,9 @@ export class ChunkReader implements ByteReader {
    */
   unread(chunk: Uint8Array): void {
     if (chunk.length === 0) return;
-    this.#gift = undefined;
+    this.#ownedChunk = undefined;
     if (!this.#closed) this.#rest.push(chunk);
-    else if (this.#closed.released) this.#supply.unread?.(chunk);
+    else if (this.#closed.released) this.#chunkSource.unread?.(chunk);
   }
 
   get readable(): ReadableStream<Bytes> {
@@ -161,8 +161,8 @@ export class ChunkReader implements ByteReader {
   close(): Promise<void> {
     if (this.#closed) return this.#closing?.catch(noop) ?? Promise.resolve();
     this.#shut(undefined, false);
-    const closed = attempt(() => this.#supply.close());
-    return this.#closing = linger(closed, CLOSE_PATIENCE, this.#signal);
+    const closed = promiseTry(() => this.#chunkSource.close());
+    return this.#closing = settleWithin(closed, CLOSE_TIMEOUT, this.#signal);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -175,10 +175,10 @@ export class ChunkReader implements ByteReader {
    */
   abort(reason: unknown): Promise<void> {
     if (reason === undefined) return this.close();
-    if (this.#closed) return linger(this.close());
+    if (this.#closed) return settleWithin(this.close());
     this.#shut(reason, false);
-    const closed = attempt(() => this.#supply.close(reason));
-    return this.#closing = linger(closed).catch(noop);
+    const closed = promiseTry(() => this.#chunkSource.close(reason));
+    return this.#closing = settleWithin(closed).catch(noop);
   }
 
   /** Closes this reader alone: the source stays open and gets the rest back. */
@@ -186,12 +186,12 @@ export class ChunkReader implements ByteReader {
     if (this.#closed) return;
     const rest = this.#rest;
     this.#shut(undefined, true);
-    this.#supply.release?.();
-    for (const chunk of rest) this.#supply.unread?.(chunk);
+    this.#chunkSource.release?.();
+    for (const chunk of rest) this.#chunkSource.unread?.(chunk);
   }
 
-  #lend(): Supply {
-    let pending: Demand | undefined;
+  #lend(): ChunkSource {
+    let pending: PendingRead | undefined;
     const track = <T>(read: T) => {
       if (read instanceof Promise) pending = this.#demands.last;
       return read;
@@ -208,26 +208,26 @@ export class ChunkReader implements ByteReader {
   #shut(reason: unknown, released: boolean): void {
     this.#closed = { reason, released };
     this.#rest = [];
-    this.#scratch = this.#gift = undefined;
+    this.#scratch = this.#ownedChunk = undefined;
     this.#serve();
     this.#watchdog?.dispose();
   }
 
   #demand(
     max: number,
-    direct: Demand["direct"],
-    reject: Demand["reject"],
-    accept: Demand["accept"],
+    direct: PendingRead["direct"],
+    reject: PendingRead["reject"],
+    accept: PendingRead["accept"],
   ): void {
     this.#demands.add({ max, direct, accept, reject, wait: undefined });
-    // Whoever made the pending call to the supply has seen to that.
+    // Whoever made the pending call to the chunk source has seen to that.
     if (!this.#askedFor) this.#restIfDue();
     this.#serve();
   }
 
   /** Holds up `#serve` while the event loop gets a turn, if one is due. */
   #restIfDue(): void {
-    const turn = this.#resting ? undefined : breathe();
+    const turn = this.#resting ? undefined : yieldIfDue();
     if (!turn) return;
     this.#resting = true;
     turn.then(() => {
@@ -247,7 +247,7 @@ export class ChunkReader implements ByteReader {
     }
   };
 
-  /** Whether nothing can happen, and no clock must start, before the supply answers. */
+  /** Whether nothing can happen, and no clock must start, before the chunk source answers. */
   #mustWait(): boolean {
     return this.#askedFor !== undefined && this.#rest.length === 0 &&
       !this.#watchdog && !this.#closed;
@@ -271,7 +271,7 @@ export class ChunkReader implements ByteReader {
     }
   }
 
-  #deliver(demand: Demand, chunk: Chunk): void {
+  #deliver(demand: PendingRead, chunk: Chunk): void {
     this.#demands.remove(demand);
     demand.accept(chunk && this.#trim(chunk, demand.max));
   }
@@ -282,7 +282,7 @@ export class ChunkReader implements ByteReader {
     return chunk.subarray(0, max);
   }
 
-  #askFor(demand: Demand): void {
+  #askFor(demand: PendingRead): void {
     let chunk;
     try {
       chunk = this.#ask(demand, demand.max);
@@ -292,14 +292,14 @@ export class ChunkReader implements ByteReader {
     this.#route(chunk, demand);
   }
 
-  /** Calls the supply, and returns any bytes that it gives at once. */
-  #ask(demand: Demand, max: number): Uint8Array | undefined {
-    const supply = this.#supply;
-    const result = supply.fill && demand.direct
-      ? supply.fill(demand.direct.buffer)
-      : supply.next
-      ? supply.next(max)
-      : supply.fill!(this.#takeScratch(max));
+  /** Calls the chunk source, and returns any bytes that it gives at once. */
+  #ask(demand: PendingRead, max: number): Uint8Array | undefined {
+    const chunkSource = this.#chunkSource;
+    const result = chunkSource.fill && demand.direct
+      ? chunkSource.fill(demand.direct.buffer)
+      : chunkSource.next
+      ? chunkSource.next(max)
+      : chunkSource.fill!(this.#takeScratch(max));
     if (result === null || ArrayBuffer.isView(result)) {
       return this.#admit(result, demand);
     }
@@ -326,8 +326,8 @@ export class ChunkReader implements ByteReader {
     this.#serve();
   };
 
-  /** Takes note of the supply's answer, and returns any bytes to pass on. */
-  #admit(chunk: Chunk, asker: Demand): Uint8Array | undefined {
+  /** Takes note of the chunk source's answer, and returns any bytes to pass on. */
+  #admit(chunk: Chunk, asker: PendingRead): Uint8Array | undefined {
     if (this.#closed) return void (chunk && this.unread(chunk));
     if (!chunk) {
       this.#ended = true;
@@ -336,17 +336,17 @@ export class ChunkReader implements ByteReader {
     if (chunk.length === 0) return void this.#onEmptyChunk();
     this.#emptyChunks = 0;
     this.#watchdog?.advance(chunk.length);
-    const supply = this.#supply;
-    if (!supply.next && !asker.direct) this.#scratch = chunk;
-    this.#gift = supply.gives ? chunk : undefined;
+    const chunkSource = this.#chunkSource;
+    if (!chunkSource.next && !asker.direct) this.#scratch = chunk;
+    this.#ownedChunk = chunkSource.givesOwnership ? chunk : undefined;
     return chunk;
   }
 
   /** The call that asked may have timed out; its bytes go to the next one. */
-  #route(chunk: Uint8Array | undefined, asker: Demand): void {
+  #route(chunk: Uint8Array | undefined, asker: PendingRead): void {
     if (!chunk) return;
     const first = this.#demands.first;
-    if (first === asker && asker.direct && this.#supply.fill) {
+    if (first === asker && asker.direct && this.#chunkSource.fill) {
       this.#demands.remove(asker);
       asker.direct.resolve(chunk);
     } else if (first === asker || (first && this.#rest.length === 0)) {

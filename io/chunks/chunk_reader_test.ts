@@ -1,12 +1,12 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { bytes, text } from "../_test_tools.ts";
-import { breathe } from "../time/scheduling.ts";
+import { yieldIfDue } from "../time/scheduling.ts";
 import { openReader } from "./wrap.ts";
 
 /** Tries again if the event loop happens to be due a turn. */
 async function pollAtOnce(open) {
   for (let tries = 0; tries < 100; tries++) {
-    await breathe();
+    await yieldIfDue();
     const chunk = open().poll(2);
     if (!(chunk instanceof Promise)) return chunk;
     await chunk;

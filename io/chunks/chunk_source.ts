@@ -1,6 +1,6 @@
 /** The small interface behind every reader of this package. */
 
-import type { Later } from "./handoff.ts";
+import type { Thenable } from "./handoff.ts";
 
 /** A chunk, or `null` at the end. */
 export type Chunk = Uint8Array | null;
@@ -12,19 +12,19 @@ export type Chunk = Uint8Array | null;
  * it is not called again. The exception is an idle timeout, after which the
  * next call must go on where the last one stopped.
  */
-export interface Supply {
+export interface ChunkSource {
   /**
    * Lends the next chunk, which must stay as it is until the next call. `max`
    * is the most that the caller can use now, and may be `Infinity`.
    */
-  next?(max: number): Chunk | Later<Chunk>;
+  next?(max: number): Chunk | Thenable<Chunk>;
   /**
    * Reads into `buffer`, which starts its `ArrayBuffer`, and returns the part
    * that was filled. It may transfer the buffer, as a BYOB read does.
    */
   fill?(buffer: Uint8Array): PromiseLike<Chunk>;
   /** Set if `next` never touches a chunk again, which saves a copy. */
-  readonly gives?: boolean;
+  readonly givesOwnership?: boolean;
   /** Closes the source. Called once at most, maybe while a call is pending. */
   close(reason?: unknown): unknown;
   /** Lets go of the source and leaves it open. Called instead of `close`. */
@@ -34,8 +34,8 @@ export interface Supply {
 }
 
 /**
- * The readers of this package, each with a function that makes a supply for one
+ * The readers of this package, each with a function that makes a chunk source for one
  * consumer. A source that is listed here is read without a copy, and gets back
  * whatever its consumer did not use.
  */
-export const suppliers: WeakMap<object, () => Supply> = new WeakMap();
+export const chunkSources: WeakMap<object, () => ChunkSource> = new WeakMap();

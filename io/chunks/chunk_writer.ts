@@ -1,9 +1,14 @@
 import type { ByteWriter } from "../types.ts";
 import { copyOf, KiB, MiB } from "./bytes.ts";
 import { checkBytes } from "../checks/check.ts";
-import { type Drain, drainers, type Report } from "./chunk_sink.ts";
+import { type ChunkSink, chunkSinks, type Report } from "./chunk_sink.ts";
 import { writableStreamOf } from "./web_streams.ts";
-import { attempt, breathe, linger, noop } from "../time/scheduling.ts";
+import {
+  noop,
+  promiseTry,
+  settleWithin,
+  yieldIfDue,
+} from "../time/scheduling.ts";
 import type { Limits } from "../time/limits.ts";
 import { Watchdog } from "../time/watchdog.ts";
 
@@ -21,7 +26,7 @@ const SLOW_SHARE = 1 / 4;
  * rest of the package writes without a copy.
  */
 export class ChunkWriter implements ByteWriter {
-  readonly #drain: Drain;
+  readonly #chunkSink: ChunkSink;
   readonly #watchdog: Watchdog;
   readonly #writeTimeout: number;
   #piece: number;
@@ -35,13 +40,13 @@ export class ChunkWriter implements ByteWriter {
   #writable: WritableStream<Uint8Array> | undefined;
 
   /** A job that has a watchdog already passes it too, to share its clocks. */
-  constructor(drain: Drain, limits: Limits = {}, watchdog?: Watchdog) {
-    this.#drain = drain;
+  constructor(chunkSink: ChunkSink, limits: Limits = {}, watchdog?: Watchdog) {
+    this.#chunkSink = chunkSink;
     this.#watchdog = watchdog ??
       new Watchdog(limits, (reason) => this.#onLimit(reason));
     this.#writeTimeout = limits.writeTimeout ?? Infinity;
     this.#piece = this.#writeTimeout < Infinity ? FIRST_PIECE : Infinity;
-    drainers.set(this, () => ({
+    chunkSinks.set(this, () => ({
       write: (chunk, report) => this.put(chunk, report),
       close: () => this.close(),
       abort: (reason) => this.abort(reason),
@@ -86,8 +91,8 @@ export class ChunkWriter implements ByteWriter {
     this.#untold = undefined;
     if (this.#finished) return this.#aborting ?? Promise.resolve();
     this.#finished = true;
-    const aborted = attempt(() => this.#drain.abort(reason));
-    this.#aborting = linger(aborted).catch(noop);
+    const aborted = promiseTry(() => this.#chunkSink.abort(reason));
+    this.#aborting = settleWithin(aborted).catch(noop);
     this.#watchdog.fail(reason);
     return this.#aborting;
   }
@@ -98,7 +103,7 @@ export class ChunkWriter implements ByteWriter {
     this.#finished = true;
     this.#closing = Promise.resolve();
     this.#watchdog.dispose();
-    this.#drain.release?.();
+    this.#chunkSink.release?.();
   }
 
   #onLimit(reason: unknown): void {
@@ -111,7 +116,10 @@ export class ChunkWriter implements ByteWriter {
     if (this.#queue) await this.#queue;
     try {
       this.#watchdog.throwIfFailed();
-      await this.#watchdog.wait(attempt(() => this.#drain.close()), "write");
+      await this.#watchdog.wait(
+        promiseTry(() => this.#chunkSink.close()),
+        "write",
+      );
     } catch (error) {
       await this.abort(error);
       throw error;
@@ -128,7 +136,7 @@ export class ChunkWriter implements ByteWriter {
   }
 
   #enqueue(chunk: Uint8Array, owned: boolean, report: Report): Promise<void> {
-    if (this.#closing) return attempt(() => this.#throwIfClosed());
+    if (this.#closing) return promiseTry(() => this.#throwIfClosed());
     const written = this.#send(this.#queue, chunk, owned, report);
     const dequeue = () => {
       if (this.#queue === queue) this.#queue = undefined;
@@ -148,7 +156,7 @@ export class ChunkWriter implements ByteWriter {
       const { length } = chunk;
       let offset = 0;
       do {
-        const turn = breathe();
+        const turn = yieldIfDue();
         if (turn) await turn;
         this.#watchdog.throwIfFailed();
         const whole = offset === 0 && length <= this.#piece;
@@ -156,7 +164,9 @@ export class ChunkWriter implements ByteWriter {
           ? chunk
           : chunk.subarray(offset, offset + this.#piece);
         offset += piece.length;
-        if (this.#drain.keeps && !(owned && whole)) piece = copyOf(piece);
+        if (this.#chunkSink.takesOwnership && !(owned && whole)) {
+          piece = copyOf(piece);
+        }
         await this.#sendPiece(piece, report);
       } while (offset < length);
     } catch (error) {
@@ -176,7 +186,7 @@ export class ChunkWriter implements ByteWriter {
       watchdog.touch("write");
       report(bytes);
     };
-    const written = this.#drain.write(piece, onBytes);
+    const written = this.#chunkSink.write(piece, onBytes);
     await watchdog.wait(Promise.resolve(written), "write");
     if (reported < length) report(length - reported);
     if (length < this.#piece) return;

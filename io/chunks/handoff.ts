@@ -1,5 +1,5 @@
 /** What can be awaited once, or given two callbacks that must not throw. */
-export interface Later<T> {
+export interface Thenable<T> {
   then(accept: (value: T) => void, reject: (reason: unknown) => void): unknown;
 }
 
@@ -8,7 +8,7 @@ export interface Later<T> {
  * moment when it is settled, though never from inside `then`. A promise for each
  * link would cost a small chunk as much as its search.
  */
-export class Handoff<T> implements Later<T> {
+export class Handoff<T> implements Thenable<T> {
   #accept: ((value: T) => void) | undefined;
   #reject: ((reason: unknown) => void) | undefined;
   /** The outcome, if it came before the callbacks. */

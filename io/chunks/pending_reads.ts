@@ -5,7 +5,7 @@ import type { Wait, Watchdog } from "../time/watchdog.ts";
 import type { Chunk } from "./chunk_source.ts";
 
 /** A call that waits for bytes. */
-export interface Demand {
+export interface PendingRead {
   max: number;
   /** For a `fill` call: its buffer, and what gets it back once filled. */
   direct: { buffer: Uint8Array; resolve(chunk: Uint8Array): void } | undefined;
@@ -16,7 +16,7 @@ export interface Demand {
 }
 
 /** Stands in for the demand of a call that does not wait. */
-export const NOBODY: Demand = {
+export const NOBODY: PendingRead = {
   max: Infinity,
   direct: undefined,
   accept: noop,
@@ -25,35 +25,35 @@ export const NOBODY: Demand = {
 };
 
 /** A queue of demands, each of which may be under an idle timeout. */
-export class Demands {
+export class PendingReads {
   /** The demand that is served next. */
-  first: Demand | undefined;
+  first: PendingRead | undefined;
   /** Few readers ever have two demands, and an array costs small chunks time. */
-  readonly #others: Demand[] = [];
+  readonly #others: PendingRead[] = [];
   readonly #watchdog: Watchdog | undefined;
 
   constructor(watchdog: Watchdog | undefined) {
     this.#watchdog = watchdog;
   }
 
-  get last(): Demand | undefined {
+  get last(): PendingRead | undefined {
     return this.#others.at(-1) ?? this.first;
   }
 
-  add(demand: Demand): void {
+  add(demand: PendingRead): void {
     if (this.first) this.#others.push(demand);
     else this.first = demand;
   }
 
   /** Starts the clock of `demand`. If that drops it alone, calls `goOn`. */
-  watch(demand: Demand, goOn: () => void): void {
+  watch(demand: PendingRead, goOn: () => void): void {
     demand.wait ??= this.#watchdog?.enter("read", (reason) => {
       this.drop(demand, reason);
       if (!this.#watchdog?.failure) goOn();
     });
   }
 
-  remove(demand: Demand): void {
+  remove(demand: PendingRead): void {
     const others = this.#others;
     if (demand === this.first) {
       this.first = others.length > 0 ? others.shift() : undefined;
@@ -63,7 +63,7 @@ export class Demands {
     if (demand.wait) this.#watchdog!.leave(demand.wait);
   }
 
-  drop(demand: Demand, reason: unknown): void {
+  drop(demand: PendingRead, reason: unknown): void {
     this.remove(demand);
     demand.reject(reason);
   }

@@ -1,10 +1,10 @@
-/** Makes a drain of each kind of `Sink`, trusting none of them. */
+/** Makes a chunk sink of each kind of `Sink`, trusting none of them. */
 
 import type { Sink, Writer } from "../types.ts";
 import { describe, hasMethod } from "../checks/check.ts";
 import { closeResource, isStandardOutput } from "./closing.ts";
-import { type Drain, drainers } from "./chunk_sink.ts";
-import { breathe, isPromise, noop } from "../time/scheduling.ts";
+import { type ChunkSink, chunkSinks } from "./chunk_sink.ts";
+import { isPromise, noop, yieldIfDue } from "../time/scheduling.ts";
 import { MAX_IDLE_CALLS } from "./sources.ts";
 
 /** Throws a `TypeError` that helps, unless `sink` can be written to. */
@@ -31,14 +31,14 @@ export function checkSink(sink: Sink): void {
 }
 
 /** Tells what kind of sink it is. */
-export function drainOf(sink: Sink): Drain {
+export function toChunkSink(sink: Sink): ChunkSink {
   checkSink(sink);
-  const drainer = drainers.get(sink);
-  if (drainer) return drainer();
-  return sink instanceof WritableStream ? streamDrain(sink) : writerDrain(sink);
+  const makeSink = chunkSinks.get(sink);
+  if (makeSink) return makeSink();
+  return sink instanceof WritableStream ? streamSink(sink) : writerSink(sink);
 }
 
-function writerDrain(writer: Writer): Drain {
+function writerSink(writer: Writer): ChunkSink {
   let aborted = false;
   return {
     async write(chunk, report) {
@@ -60,7 +60,7 @@ function writerDrain(writer: Writer): Drain {
             `Cannot write: no progress, write() returned 0 ${MAX_IDLE_CALLS} times in a row`,
           );
         }
-        await breathe();
+        await yieldIfDue();
       }
     },
     release: () => void (aborted = true),
@@ -74,15 +74,21 @@ function writerDrain(writer: Writer): Drain {
   };
 }
 
-function streamDrain(stream: WritableStream<Uint8Array>): Drain {
+function streamSink(stream: WritableStream<Uint8Array>): ChunkSink {
   const writer = stream.getWriter();
   const release = () => writer.releaseLock();
   const write = (chunk: Uint8Array) => writer.write(chunk);
   if (isStandardOutput(stream)) {
-    return { keeps: true, write, release, close: release, abort: release };
+    return {
+      takesOwnership: true,
+      write,
+      release,
+      close: release,
+      abort: release,
+    };
   }
   return {
-    keeps: true,
+    takesOwnership: true,
     write,
     release,
     close: () => writer.close().finally(release),

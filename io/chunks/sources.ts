@@ -1,4 +1,4 @@
-/** Makes a supply of each kind of `Source`, trusting none of them. */
+/** Makes a chunk source of each kind of `Source`, trusting none of them. */
 
 import type { Reader, Source } from "../types.ts";
 import { KiB } from "./bytes.ts";
@@ -6,46 +6,46 @@ import { describe, hasMethod } from "../checks/check.ts";
 import { closeResource } from "./closing.ts";
 import { withLeftovers } from "./leftovers.ts";
 import {
-  attempt,
-  breathe,
   isPromise,
-  linger,
   noop,
+  promiseTry,
+  settleWithin,
+  yieldIfDue,
 } from "../time/scheduling.ts";
 import { chunkOf, StepWaiter } from "./step_waiter.ts";
-import { suppliers, type Supply } from "./chunk_source.ts";
+import { type ChunkSource, chunkSources } from "./chunk_source.ts";
 
 /** So many reads or writes of 0 bytes in a row are taken for a bug. */
 export const MAX_IDLE_CALLS = 1000;
 
 /** Tells what kind of source it is, or throws a `TypeError` that helps. */
-export function supplyOf(source: Source): Supply {
+export function toChunkSource(source: Source): ChunkSource {
   if (typeof source !== "object" || source === null) throw notASource(source);
-  const supplier = suppliers.get(source);
-  if (supplier) return supplier();
-  if (source instanceof Uint8Array) return bytesSupply(source);
-  if (source instanceof ReadableStream) return streamSupply(source);
-  if (isBareReader(source)) return readerSupply(source as Reader);
-  if (source instanceof Blob) return streamSupply(source.stream());
+  const makeSource = chunkSources.get(source);
+  if (makeSource) return makeSource();
+  if (source instanceof Uint8Array) return bytesSource(source);
+  if (source instanceof ReadableStream) return streamSource(source);
+  if (isBareReader(source)) return readerSource(source as Reader);
+  if (source instanceof Blob) return streamSource(source.stream());
   if (Symbol.asyncIterator in source) {
-    return iterableSupply(source[Symbol.asyncIterator](), source);
+    return iterableSource(source[Symbol.asyncIterator](), source);
   }
   if (Symbol.iterator in source && !ArrayBuffer.isView(source)) {
-    return iterableSupply(source[Symbol.iterator](), source);
+    return iterableSource(source[Symbol.iterator](), source);
   }
   if (!("bodyUsed" in source)) throw notASource(source);
   if (source.bodyUsed) {
     throw new TypeError("Cannot read the body: it has been used already");
   }
   const { body } = source;
-  return body ? streamSupply(body) : bytesSupply(new Uint8Array());
+  return body ? streamSource(body) : bytesSource(new Uint8Array());
 }
 
 /** Whether `source` is a `Reader` from outside this package. */
 export function isBareReader(source: Source): boolean {
   // Node's streams have a `read` too, of another kind.
   return hasMethod(source, "read") && !hasMethod(source, "pipe") &&
-    !suppliers.has(source);
+    !chunkSources.has(source);
 }
 
 function notASource(value: unknown): TypeError {
@@ -57,7 +57,7 @@ function notASource(value: unknown): TypeError {
   return new TypeError(`Cannot read from ${describe(value)}: ${advice}`);
 }
 
-function bytesSupply(bytes: Uint8Array): Supply {
+function bytesSource(bytes: Uint8Array): ChunkSource {
   let offset = 0;
   return {
     next(max) {
@@ -69,12 +69,12 @@ function bytesSupply(bytes: Uint8Array): Supply {
   };
 }
 
-function readerSupply(reader: Reader): Supply {
+function readerSource(reader: Reader): ChunkSource {
   let done = false;
   return {
     async fill(buffer) {
       for (let calls = 0; calls < MAX_IDLE_CALLS && !done; calls++) {
-        if (calls > 0) await breathe();
+        if (calls > 0) await yieldIfDue();
         const count = await reader.read(buffer);
         if (count === null) return null;
         if (!Number.isInteger(count) || count < 0 || count > buffer.length) {
@@ -97,7 +97,7 @@ function readerSupply(reader: Reader): Supply {
   };
 }
 
-function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
+function streamSource(stream: ReadableStream<Uint8Array>): ChunkSource {
   if (stream.locked) {
     throw new TypeError(
       "Cannot read the stream: it is locked by another reader",
@@ -115,7 +115,7 @@ function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
     // `clone()` does not answer until the other is cancelled too.
     const cancelled = reader.cancel(reason).catch(noop);
     release();
-    return linger(cancelled);
+    return settleWithin(cancelled);
   };
   if (reader instanceof ReadableStreamDefaultReader) {
     const chunks = reader;
@@ -151,14 +151,14 @@ function streamSupply(stream: ReadableStream<Uint8Array>): Supply {
 
 type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
 
-function iterableSupply(iterator: AnyIterator, owner: object): Supply {
-  const supply = iteratorSupply(iterator, owner);
+function iterableSource(iterator: AnyIterator, owner: object): ChunkSource {
+  const chunkSource = iteratorSource(iterator, owner);
   // A generator or a Node stream goes on where it was; an array starts anew.
   const goesOn = iterator === owner || hasMethod(owner, "pipe");
-  return goesOn ? withLeftovers(owner, supply) : supply;
+  return goesOn ? withLeftovers(owner, chunkSource) : chunkSource;
 }
 
-function iteratorSupply(iterator: AnyIterator, owner: object): Supply {
+function iteratorSource(iterator: AnyIterator, owner: object): ChunkSource {
   const waiter = new StepWaiter();
   return {
     next() {
@@ -175,9 +175,9 @@ function iteratorSupply(iterator: AnyIterator, owner: object): Supply {
     },
     close() {
       if (hasMethod(owner, "destroy")) owner.destroy();
-      const returned = attempt(() => iterator.return?.());
+      const returned = promiseTry(() => iterator.return?.());
       // A generator answers `return()` only after a pending `next()`.
-      return waiter.isWaiting ? linger(returned) : returned;
+      return waiter.isWaiting ? settleWithin(returned) : returned;
     },
   };
 }

@@ -1,7 +1,7 @@
 /** From the steps of an iterator, or of a stream's reader, to chunks. */
 
 import { describe } from "../checks/check.ts";
-import { Handoff, type Later } from "./handoff.ts";
+import { Handoff, type Thenable } from "./handoff.ts";
 import type { Chunk } from "./chunk_source.ts";
 
 interface Step {
@@ -27,7 +27,7 @@ export class StepWaiter {
     return this.#handoff !== undefined;
   }
 
-  wait(step: PromiseLike<Step>): Later<Chunk> {
+  wait(step: PromiseLike<Step>): Thenable<Chunk> {
     const handoff = this.#handoff = new Handoff();
     // A thenable that is no promise may call back twice, or throw.
     Promise.resolve(step).then(this.#onStep, this.#onError);

@@ -3,9 +3,9 @@
 import type { Sink, Source } from "../types.ts";
 import { ChunkReader } from "./chunk_reader.ts";
 import { ChunkWriter } from "./chunk_writer.ts";
-import { drainOf } from "./sinks.ts";
-import { supplyOf } from "./sources.ts";
-import type { Supply } from "./chunk_source.ts";
+import { toChunkSink } from "./sinks.ts";
+import { toChunkSource } from "./sources.ts";
+import type { ChunkSource } from "./chunk_source.ts";
 import { checkLimits, type Limits } from "../time/limits.ts";
 
 /**
@@ -14,13 +14,13 @@ import { checkLimits, type Limits } from "../time/limits.ts";
  */
 export function openReader(source: Source, limits: Limits = {}): ChunkReader {
   checkLimits(limits);
-  return new ChunkReader(supplyOf(source), limits);
+  return new ChunkReader(toChunkSource(source), limits);
 }
 
 /** A new writer over `sink`, for one producer. It locks a stream. */
 export function openWriter(sink: Sink, limits: Limits = {}): ChunkWriter {
   checkLimits(limits);
-  return new ChunkWriter(drainOf(sink), limits);
+  return new ChunkWriter(toChunkSink(sink), limits);
 }
 
 /**
@@ -46,10 +46,10 @@ export async function consume<T>(
 }
 
 /** The frame of every reader that decorates one source, and closes it. */
-export function derive(
+export function decorateReader(
   source: Source,
   limits: Limits,
-  decorate: (input: ChunkReader) => Omit<Supply, "close">,
+  decorate: (input: ChunkReader) => Omit<ChunkSource, "close">,
 ): ChunkReader {
   checkLimits(limits);
   const input = openReader(source);

@@ -1,9 +1,9 @@
 /** The loops that touch every byte, and the choice between their two forms. */
 
-import { plainEngine } from "./plain_kernel.ts";
-import { compileWasmEngine } from "./wasm_kernel.ts";
+import { plainKernel } from "./plain_kernel.ts";
+import { compileWasmKernel } from "./wasm_kernel.ts";
 
-/** The most bytes that an engine takes in one call. */
+/** The most bytes that a kernel takes in one call. */
 export const WINDOW = 64 * 1024;
 
 /** Below this many bytes, the copy into Wasm costs more than SIMD saves. */
@@ -17,7 +17,7 @@ export interface Probe {
   readonly third: number;
 }
 
-/** What `findLineEnds` found, lent until the engine's next call. */
+/** What `findLineEnds` found, lent until the kernel's next call. */
 export interface LineEnds {
   /** -1 if there is a byte that is not ASCII, or a CR that no LF follows. */
   readonly count: number;
@@ -27,7 +27,7 @@ export interface LineEnds {
 }
 
 /** Each call takes a chunk of 1 to {@linkcode WINDOW} bytes and keeps nothing. */
-export interface Engine {
+export interface Kernel {
   /** The positions that the last call found. The next call overwrites them. */
   readonly found: Int32Array;
   /**
@@ -39,10 +39,10 @@ export interface Engine {
   find(chunk: Uint8Array, from: number, probe: Probe): number;
   /**
    * Lists the positions below `end` that pass the tables of `sieveOf`, and
-   * returns their number. An engine has it only if it beats the automaton.
+   * returns their number. A kernel has it only if it beats the automaton.
    */
   sift?(chunk: Uint8Array, end: number, sieve: Uint8Array): number;
-  /** Lists the LFs. An engine has it only if it beats `indexOf` on the text. */
+  /** Lists the LFs. A kernel has it only if it beats `indexOf` on the text. */
   findLineEnds?(chunk: Uint8Array): LineEnds;
   /** Counts the bytes that are in a set made by `byteSetOf`. */
   countBytes(chunk: Uint8Array, set: Uint8Array): number;
@@ -50,15 +50,15 @@ export interface Engine {
   countLineEnds(chunk: Uint8Array, loneCr: boolean): number;
 }
 
-let chosen: Engine | undefined;
+let chosen: Kernel | undefined;
 
-/** The engine for a chunk of `length` bytes. Wasm is compiled on first use. */
-export function engineFor(length: number): Engine {
-  if (length < TINY) return plainEngine;
-  return chosen ??= compileWasmEngine() ?? plainEngine;
+/** The kernel for a chunk of `length` bytes. Wasm is compiled on first use. */
+export function kernelFor(length: number): Kernel {
+  if (length < TINY) return plainKernel;
+  return chosen ??= compileWasmKernel() ?? plainKernel;
 }
 
 /** Overrules the choice, or with `undefined` leaves it open again. */
-export function useEngine(engine: Engine | undefined): void {
-  chosen = engine;
+export function useKernel(kernel: Kernel | undefined): void {
+  chosen = kernel;
 }

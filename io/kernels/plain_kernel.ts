@@ -1,4 +1,4 @@
-import type { Engine } from "./kernel.ts";
+import type { Kernel } from "./kernel.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -10,8 +10,8 @@ const CREDIT = 256;
 
 let found = new Int32Array(0);
 
-/** The engine for tiny chunks, and for where Wasm may not be compiled. */
-export const plainEngine: Engine = {
+/** The kernel for tiny chunks, and for where Wasm may not be compiled. */
+export const plainKernel: Kernel = {
   get found() {
     return found;
   },

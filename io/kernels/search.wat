@@ -1,4 +1,4 @@
-;; The SIMD loops behind wasm_engine.ts. After a change, run `deno task wasm`.
+;; The SIMD loops behind wasm_kernel.ts. After a change, run `deno task wasm`.
 ;;
 ;; Memory:
 ;;   0x00000  the window: up to 64 KiB of input, and slack that loads may reach

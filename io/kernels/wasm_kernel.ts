@@ -1,4 +1,4 @@
-import type { Engine } from "./kernel.ts";
+import type { Kernel } from "./kernel.ts";
 import { SEARCH_WASM } from "./search_wasm.ts";
 
 // The layout of the memory, as search.wat has it. The window is at 0.
@@ -32,8 +32,8 @@ function instantiate(): Exports | undefined {
   }
 }
 
-/** The SIMD engine, or `undefined` where it may not be compiled. */
-export function compileWasmEngine(): Engine | undefined {
+/** The SIMD kernel, or `undefined` where it may not be compiled. */
+export function compileWasmKernel(): Kernel | undefined {
   // Wasm memory is little-endian, and `found` is read in the machine's order.
   const littleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
   const exports = littleEndian ? instantiate() : undefined;

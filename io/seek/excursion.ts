@@ -3,7 +3,7 @@
 import { describe, hasMethod } from "../checks/check.ts";
 import { closeResource } from "../chunks/closing.ts";
 import { consume } from "../chunks/wrap.ts";
-import { linger, noop } from "../time/scheduling.ts";
+import { noop, settleWithin } from "../time/scheduling.ts";
 import { Watchdog } from "../time/watchdog.ts";
 import type { Reader, Seeker, SignalOptions } from "../types.ts";
 
@@ -52,7 +52,7 @@ export async function oneExcursion<T>(
     watchdog.throwIfFailed();
     return await watchdog.wait(excursion(file, job));
   } catch (error) {
-    await linger(closeResource(file)).catch(noop);
+    await settleWithin(closeResource(file)).catch(noop);
     throw error;
   } finally {
     watchdog.dispose();

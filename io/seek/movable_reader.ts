@@ -2,9 +2,13 @@ import { type Bytes, copyOf, lostBufferError } from "../chunks/bytes.ts";
 import { checkBytes } from "../checks/check.ts";
 import type { ChunkReader } from "../chunks/chunk_reader.ts";
 import { openReader } from "../chunks/wrap.ts";
-import { attempt, breathe, noop, onAbort } from "../time/scheduling.ts";
-import { supplyOf } from "../chunks/sources.ts";
-import { type Chunk, suppliers, type Supply } from "../chunks/chunk_source.ts";
+import { noop, onAbort, promiseTry, yieldIfDue } from "../time/scheduling.ts";
+import { toChunkSource } from "../chunks/sources.ts";
+import {
+  type Chunk,
+  type ChunkSource,
+  chunkSources,
+} from "../chunks/chunk_source.ts";
 import type { ByteReader } from "../types.ts";
 
 /**
@@ -19,13 +23,13 @@ export abstract class MovableReader implements ByteReader {
   /** The number of calls that have not settled. */
   #calls = 0;
   /** Through which the last `borrow` went. */
-  #borrowing: Supply | undefined;
+  #borrowing: ChunkSource | undefined;
   #closed: { reason: unknown; done: Promise<void> } | undefined;
   #readable: ReadableStream<Bytes> | undefined;
 
   /** An abort of `signal` closes the reader. */
   constructor(signal?: AbortSignal) {
-    suppliers.set(this, () => this.#lend());
+    chunkSources.set(this, () => this.#lend());
     const abort = () => this.#shut(signal!.reason).catch(noop);
     this.#forgetSignal = onAbort(signal, abort);
     // The fields of the subclass do not exist yet.
@@ -44,7 +48,7 @@ export abstract class MovableReader implements ByteReader {
   /** Runs `call` after all earlier ones, unless the reader is closed by then. */
   protected inTurn<T>(call: () => T | Promise<T>): Promise<T> {
     this.#calls++;
-    const result = this.#last.then(breathe).then(() => {
+    const result = this.#last.then(yieldIfDue).then(() => {
       if (!this.#closed) return call();
       throw this.#closed.reason ??
         new TypeError("Cannot read: the reader is closed");
@@ -56,7 +60,7 @@ export abstract class MovableReader implements ByteReader {
 
   /** How `next` waits for its source: the wait fails if its consumer leaves. */
   protected async borrow(input: ChunkReader, max: number): Promise<Chunk> {
-    this.#borrowing = supplyOf(input);
+    this.#borrowing = toChunkSource(input);
     return await this.#borrowing.next!(max);
   }
 
@@ -98,10 +102,10 @@ export abstract class MovableReader implements ByteReader {
     if (this.#closed) return this.#closed.done.catch(noop);
     this.#forgetSignal();
     const closed = this.#closed = { reason, done: Promise.resolve() };
-    return closed.done = attempt(() => this.release(reason));
+    return closed.done = promiseTry(() => this.release(reason));
   }
 
-  #lend(): Supply {
+  #lend(): ChunkSource {
     let released = false;
     let reading = false;
     // The stretch that this consumer has read without a jump.

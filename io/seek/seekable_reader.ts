@@ -1,7 +1,12 @@
 import { checkCount, checkFunction, describe } from "../checks/check.ts";
 import { ChunkReader } from "../chunks/chunk_reader.ts";
 import { openReader } from "../chunks/wrap.ts";
-import { attempt, CLOSE_PATIENCE, linger, noop } from "../time/scheduling.ts";
+import {
+  CLOSE_TIMEOUT,
+  noop,
+  promiseTry,
+  settleWithin,
+} from "../time/scheduling.ts";
 import type { Chunk } from "../chunks/chunk_source.ts";
 import { checkLimits } from "../time/limits.ts";
 import { TruncatedError } from "../errors.ts";
@@ -131,8 +136,9 @@ class ReopeningReader extends MovableReader implements SeekableReader {
 
   protected override async release(reason: unknown): Promise<void> {
     const closed = this.#source?.input.abort(reason);
-    const patience = reason === undefined ? CLOSE_PATIENCE : 0;
-    const hook = this.#onClose && linger(attempt(this.#onClose), patience);
+    const patience = reason === undefined ? CLOSE_TIMEOUT : 0;
+    const hook = this.#onClose &&
+      settleWithin(promiseTry(this.#onClose), patience);
     await Promise.all([closed, hook]);
   }
 

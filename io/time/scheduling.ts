@@ -14,7 +14,7 @@ export function isPromise<T>(
  * A value, or a promise of it where it is not at hand. A promise for each link
  * in a chain of readers would cost more than the search of a small chunk.
  */
-export type Soon<T> = T | Promise<T>;
+export type MaybePromise<T> = T | Promise<T>;
 
 /** A promise with its settling functions; Node 20 lacks `withResolvers`. */
 export function deferred<T = void>(): PromiseWithResolvers<T> {
@@ -27,7 +27,7 @@ export function deferred<T = void>(): PromiseWithResolvers<T> {
 }
 
 /** Calls `run` now, and turns a synchronous throw into a rejection. */
-export async function attempt<T>(run: () => T | PromiseLike<T>): Promise<T> {
+export async function promiseTry<T>(run: () => T | PromiseLike<T>): Promise<T> {
   return await run();
 }
 
@@ -44,7 +44,7 @@ let turn: Promise<void> | undefined;
  * For loops whose every `await` may settle at once, which would starve timers
  * and signals. Now and then it returns a promise, which must be awaited.
  */
-export function breathe(): Promise<void> | undefined {
+export function yieldIfDue(): Promise<void> | undefined {
   if (turn || ++calls < CALLS_PER_LOOK) return turn;
   calls = 0;
   if (performance.now() - lastTurn < TURN_INTERVAL) return undefined;
@@ -61,14 +61,14 @@ export function breathe(): Promise<void> | undefined {
 }
 
 /** How long a `close()` waits for the other side, in milliseconds. */
-export const CLOSE_PATIENCE = 1000;
+export const CLOSE_TIMEOUT = 1000;
 
 /**
  * Settles as `promise` does, but resolves after `ms` or at an abort if that
  * comes first. For closing things that may never answer. With 0 ms, whatever
  * can finish without outside help still does.
  */
-export function linger(
+export function settleWithin(
   promise: PromiseLike<unknown>,
   ms = 0,
   signal?: AbortSignal,

@@ -74,7 +74,7 @@ export async function serveRequest(
   const { signal } = controller;
   const completed = deferred();
   onAbort(watchdog.signal, () => {
-    // Later, so that no listener of the user's runs in the middle of a fault.
+    // Thenable, so that no listener of the user's runs in the middle of a fault.
     if (exchange.ended === "aborted") queueMicrotask(() => controller.abort());
     completed.resolve();
   });

@@ -1,7 +1,7 @@
 import { constants } from "node:fs";
 import { ChunkReader } from "../../../io/chunks/chunk_reader.ts";
 import { noop } from "../../../io/time/scheduling.ts";
-import type { Supply } from "../../../io/chunks/chunk_source.ts";
+import type { ChunkSource } from "../../../io/chunks/chunk_source.ts";
 import type { ByteReader } from "../../../io/types.ts";
 import { extend } from "../../extend.ts";
 import { fileJob } from "../primitives/file_job.ts";
@@ -56,7 +56,7 @@ export function openDirectReader(
     const how = { flags: constants.O_RDONLY };
     const file = await DirectFile.open(given, how, watchdog);
     const limits = { signal: options.signal };
-    return extend(new ChunkReader(supplyOf(file, buffers), limits), {
+    return extend(new ChunkReader(toChunkSource(file, buffers), limits), {
       get direct() {
         return file.direct;
       },
@@ -64,7 +64,10 @@ export function openDirectReader(
   });
 }
 
-function supplyOf(file: DirectFile, buffers: [Uint8Array, Uint8Array]): Supply {
+function toChunkSource(
+  file: DirectFile,
+  buffers: [Uint8Array, Uint8Array],
+): ChunkSource {
   let position = 0;
   let ahead: Promise<number> | undefined;
   return {

@@ -1,7 +1,7 @@
 import { constants } from "node:fs";
 import { dirname } from "node:path";
 import { ChunkWriter } from "../../../io/chunks/chunk_writer.ts";
-import type { Drain, Report } from "../../../io/chunks/chunk_sink.ts";
+import type { ChunkSink, Report } from "../../../io/chunks/chunk_sink.ts";
 import { openWriter } from "../../../io/chunks/wrap.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../../io/types.ts";
@@ -79,8 +79,12 @@ export function openDirectWriter(
     const { O_WRONLY, O_CREAT, O_TRUNC } = constants;
     const how = { flags: O_WRONLY | O_CREAT | O_TRUNC, mode };
     const file = await DirectFile.open(target.path, how, watchdog);
-    const drain = new BlockDrain(file, buffers, sync && dirname(target.path));
-    return extend(new ChunkWriter(drain, { signal }), {
+    const chunkSink = new BlockSink(
+      file,
+      buffers,
+      sync && dirname(target.path),
+    );
+    return extend(new ChunkWriter(chunkSink, { signal }), {
       get direct() {
         return file.direct;
       },
@@ -88,7 +92,7 @@ export function openDirectWriter(
   });
 }
 
-class BlockDrain implements Drain {
+class BlockSink implements ChunkSink {
   readonly #file: DirectFile;
   readonly #output: ChunkWriter;
   readonly #buffers: [Uint8Array, Uint8Array];

@@ -1,5 +1,5 @@
 import { requireDeno } from "../../../io/checks/require_deno.ts";
-import { attempt, linger, noop } from "../../../io/time/scheduling.ts";
+import { noop, promiseTry, settleWithin } from "../../../io/time/scheduling.ts";
 import type { Limits } from "../../../io/time/limits.ts";
 import { Watchdog } from "../../../io/time/watchdog.ts";
 
@@ -20,14 +20,14 @@ export async function fileJob<T>(
   requireDeno(name);
   const watchdog = new Watchdog({ signal, timeout });
   let done: { value: T } | undefined;
-  const running = attempt(async () => {
+  const running = promiseTry(async () => {
     watchdog.throwIfFailed();
     done = { value: await job(watchdog) };
   });
   try {
     await watchdog.wait(running);
   } catch (error) {
-    await linger(running, CLEANUP_PATIENCE).catch(noop);
+    await settleWithin(running, CLEANUP_PATIENCE).catch(noop);
     if (!done) throw error;
   } finally {
     watchdog.dispose();
