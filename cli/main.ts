@@ -1,4 +1,4 @@
-import { quoteMeantUrl } from "../http/core/url.ts";
+import { quoteMeantUrl } from "../http/rules/url.ts";
 import { type Command, UsageError } from "./command.ts";
 import { note } from "./terminal.ts";
 import { VERSION } from "./version.ts";

@@ -1,7 +1,7 @@
 /** Shows how a download is going, on standard error. */
 
 import type { Progress } from "../copy/transfer/progress.ts";
-import type { ClientEvent } from "../http/client/types.ts";
+import type { ClientEvent } from "../http/options/types.ts";
 import { note, writeStderr } from "./terminal.ts";
 import { formatDuration, formatSize } from "./units.ts";
 

@@ -29,8 +29,8 @@ export {
 export type { FetchingOptions } from "./client/borrow.ts";
 export * from "./client/open_remote.ts";
 export { createClient } from "./client/create_client.ts";
-export type * from "./client/types.ts";
-export type { FailedAttempt, RetryOptions } from "./core/retry.ts";
+export type * from "./options/types.ts";
+export type { FailedAttempt, RetryOptions } from "./rules/retry.ts";
 export * from "./download/download.ts";
 export type { Handler } from "./handlers/answers.ts";
 export * from "./handlers/check_status.ts";

@@ -1,7 +1,7 @@
 /** The command line of `sluice get`. */
 
 import { parseHeaders } from "../../http/client/request.ts";
-import { checkHttp, parseUrl } from "../../http/core/url.ts";
+import { checkHttp, parseUrl } from "../../http/rules/url.ts";
 import { parseChecksum } from "../../http/download/checksum.ts";
 import type { DownloadOptions } from "../../http/download/download.ts";
 import { MAX_SEGMENTS } from "../../http/download/job.ts";

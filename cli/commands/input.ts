@@ -2,7 +2,7 @@
 
 import { fstatSync } from "node:fs";
 import { isSameNode } from "../../copy/fs/primitives/identity.ts";
-import { redact, safeUrl, statusError } from "../../http/core/failures.ts";
+import { redact, safeUrl, statusError } from "../../http/rules/failures.ts";
 import { closeResource } from "../../io/chunks/closing.ts";
 import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";

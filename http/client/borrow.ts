@@ -2,12 +2,16 @@ import { describe } from "../../io/checks/check.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { SignalOptions } from "../../io/types.ts";
-import { checkHttp } from "../core/url.ts";
-import { createTransport, type Transport } from "../wire/transport.ts";
-import { closedError, insides } from "./create_client.ts";
-import { parseHeaders, prepare, type Prepared } from "./request.ts";
-import { DEFAULT_SETTINGS, override, type Settings } from "./settings.ts";
-import type { Client, RequestOptions } from "./types.ts";
+import { checkHttp } from "../rules/url.ts";
+import { createTransport, type Transport } from "../transport/transport.ts";
+import { clientStates, closedError } from "./create_client.ts";
+import { parseHeaders, prepare, type PreparedRequest } from "./request.ts";
+import {
+  DEFAULT_SETTINGS,
+  override,
+  type Settings,
+} from "../options/settings.ts";
+import type { Client, RequestOptions } from "../options/types.ts";
 
 /** The options of every function that makes requests for you. */
 export interface FetchingOptions extends RequestOptions, SignalOptions {
@@ -34,7 +38,7 @@ export function borrow(
   defaults: RequestOptions = {},
 ): Borrowed {
   const { client } = options;
-  const inside = client && insides.get(client);
+  const inside = client && clientStates.get(client);
   if (client !== undefined && !inside) {
     throw new TypeError(
       `client must come from createClient(), and cannot be ${describe(client)}`,
@@ -53,7 +57,7 @@ export function borrow(
 export function prepareRanged(
   url: string | URL,
   options: FetchingOptions,
-): Prepared {
+): PreparedRequest {
   const headers = parseHeaders(options.headers);
   if (headers.has("range") || headers.has("if-range")) {
     throw new TypeError(

@@ -9,27 +9,27 @@ import {
   reasonOf,
   safeUrl,
   statusLine,
-} from "../core/failures.ts";
+} from "../rules/failures.ts";
 import {
   type Hop,
   isRedirect,
   MAX_REDIRECTS,
   nextHop,
-} from "../core/redirect.ts";
+} from "../rules/redirect.ts";
 import {
   type FailedAttempt,
   isIdempotent,
   mayPass,
   retryAfter,
   retryDelay,
-} from "../core/retry.ts";
-import { Exchange, type Owner } from "../wire/exchange.ts";
-import type { Incoming } from "../wire/incoming.ts";
-import type { Whole } from "../wire/quick_try.ts";
-import type { Transport } from "../wire/transport.ts";
-import type { Prepared } from "./request.ts";
-import type { Settings } from "./settings.ts";
-import type { ClientEvent } from "./types.ts";
+} from "../rules/retry.ts";
+import { Exchange, type Owner } from "../transport/exchange.ts";
+import type { ResponseReader } from "../transport/response_reader.ts";
+import type { Whole } from "../transport/quick_try.ts";
+import type { Transport } from "../transport/transport.ts";
+import type { PreparedRequest } from "./request.ts";
+import type { Settings } from "../options/settings.ts";
+import type { ClientEvent } from "../options/types.ts";
 
 /** A connection that brought this much is replaced without a pause. */
 const GOOD_RUN = 64 * KiB;
@@ -45,7 +45,7 @@ type Details<E> = E extends unknown
 export class Call implements Owner {
   readonly transport: Transport;
   readonly settings: Settings;
-  readonly request: Prepared;
+  readonly request: PreparedRequest;
   readonly lane: string;
   readonly watchdog: Watchdog;
   attempts = 0;
@@ -63,7 +63,7 @@ export class Call implements Owner {
   constructor(
     transport: Transport,
     settings: Settings,
-    request: Prepared,
+    request: PreparedRequest,
     lane = "",
   ) {
     this.transport = transport;
@@ -102,7 +102,7 @@ export class Call implements Owner {
    * Sends the request, with `extra` headers, until there is a response that is
    * not worth a retry or no retry is left.
    */
-  async send(extra?: Record<string, string>): Promise<Incoming> {
+  async send(extra?: Record<string, string>): Promise<ResponseReader> {
     while (true) {
       let incoming;
       try {
@@ -215,7 +215,7 @@ export class Call implements Owner {
   }
 
   /** One attempt: from the original URL to the end of its redirects. */
-  async #attempt(extra?: Record<string, string>): Promise<Incoming> {
+  async #attempt(extra?: Record<string, string>): Promise<ResponseReader> {
     const { request, watchdog } = this;
     let hop: Hop = extra ? withHeaders(request, extra) : request;
     let exchange = this.#begun ?? this.#begin(hop);

@@ -1,21 +1,25 @@
 import { checkLimits } from "../../io/time/limits.ts";
-import { checkHttp, isHttp } from "../core/url.ts";
-import { createTransport, type Transport } from "../wire/transport.ts";
+import { checkHttp, isHttp } from "../rules/url.ts";
+import { createTransport, type Transport } from "../transport/transport.ts";
 import { Call } from "./call.ts";
 import { open } from "./open.ts";
 import { prepare } from "./request.ts";
 import { responseOf } from "./response.ts";
-import { DEFAULT_SETTINGS, override } from "./settings.ts";
-import type { Client, ClientOptions, ClientRequestInit } from "./types.ts";
+import { DEFAULT_SETTINGS, override } from "../options/settings.ts";
+import type {
+  Client,
+  ClientOptions,
+  ClientRequestInit,
+} from "../options/types.ts";
 
 /** What lies behind a client, for the functions that take one as an option. */
-export interface Inside {
+export interface ClientState {
   transport: Transport;
   options: ClientOptions;
   closed: boolean;
 }
 
-export const insides: WeakMap<Client, Inside> = new WeakMap();
+export const clientStates: WeakMap<Client, ClientState> = new WeakMap();
 
 export function closedError(): TypeError {
   return new TypeError("Cannot fetch: the client is closed");
@@ -91,6 +95,6 @@ export function createClient(options: ClientOptions = {}): Client {
   }
 
   const client = { fetch, close, [Symbol.dispose]: close };
-  insides.set(client, inside);
+  clientStates.set(client, inside);
   return client;
 }

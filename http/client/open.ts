@@ -3,11 +3,11 @@
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { byteStreamOf } from "../../io/chunks/web_streams.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import { carriedRange } from "../core/continuation.ts";
-import { versionOf } from "../core/version.ts";
-import type { Incoming } from "../wire/incoming.ts";
+import { carriedRange } from "../rules/continuation.ts";
+import { versionOf } from "../rules/version.ts";
+import type { ResponseReader } from "../transport/response_reader.ts";
 import type { Call } from "./call.ts";
-import { HealingBody } from "./healing_body.ts";
+import { ResumableBody } from "./resumable_body.ts";
 
 /** A body that is dropped unread gives up its connection when it is collected. */
 const forgotten = new FinalizationRegistry<ChunkReader>((reader) =>
@@ -15,7 +15,7 @@ const forgotten = new FinalizationRegistry<ChunkReader>((reader) =>
 );
 
 /** The body of `incoming` as a reader, which ends `call` when it ends. */
-function bodyOf(call: Call, incoming: Incoming): ChunkReader {
+function bodyOf(call: Call, incoming: ResponseReader): ChunkReader {
   const { status, headers } = incoming.response;
   const version = versionOf(incoming.answer);
   const part = status === 206 && !incoming.decoded && carriedRange(headers);
@@ -32,7 +32,7 @@ function bodyOf(call: Call, incoming: Incoming): ChunkReader {
     : undefined;
   const span = { position: range.start, end: range.end };
   const healing = { version, by, skips: true } as const;
-  const body = new HealingBody(call, span, healing).attach(incoming, range);
+  const body = new ResumableBody(call, span, healing).attach(incoming, range);
   const reader = new ChunkReader(body);
   call.onFail = (reason) => reader.abort(reason);
   if (call.watchdog.failure) reader.abort(call.watchdog.failure.reason);
@@ -41,7 +41,7 @@ function bodyOf(call: Call, incoming: Incoming): ChunkReader {
 
 /** A response, and the body to hand on in place of its own. */
 export interface Opened {
-  incoming: Incoming;
+  incoming: ResponseReader;
   body: BodyInit | null;
 }
 

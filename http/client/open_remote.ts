@@ -3,11 +3,11 @@ import {
   type SeekableReader,
   seekableReader,
 } from "../../io/seek/seekable_reader.ts";
-import { cannotFetch, statusError } from "../core/failures.ts";
-import { contentRange, type Version, versionOf } from "../core/version.ts";
+import { cannotFetch, statusError } from "../rules/failures.ts";
+import { contentRange, type Version, versionOf } from "../rules/version.ts";
 import { borrow, type FetchingOptions, prepareRanged } from "./borrow.ts";
 import { Call } from "./call.ts";
-import { HealingBody } from "./healing_body.ts";
+import { ResumableBody } from "./resumable_body.ts";
 
 /**
  * Opens a remote file as a seekable reader, which fetches only what is read and
@@ -53,7 +53,7 @@ export async function openRemote(
   const healing = { version, by: "range", frugal: true } as const;
   const open = (position: number) =>
     new ChunkReader(
-      new HealingBody(
+      new ResumableBody(
         new Call(transport, settings, request),
         { position, end: size },
         healing,

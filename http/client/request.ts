@@ -2,14 +2,14 @@
 
 import { checkFunction, hasMethod } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
-import type { Hop } from "../core/redirect.ts";
-import { parseUrl, unescapeBytes } from "../core/url.ts";
-import { type Upload, uploadOf } from "../wire/upload.ts";
-import { isSetting } from "./settings.ts";
-import type { ClientRequestInit } from "./types.ts";
+import type { Hop } from "../rules/redirect.ts";
+import { parseUrl, unescapeBytes } from "../rules/url.ts";
+import { type Upload, uploadOf } from "../transport/upload.ts";
+import { isSetting } from "../options/settings.ts";
+import type { ClientRequestInit } from "../options/types.ts";
 
 /** A request that is ready to be sent. */
-export interface Prepared extends Hop {
+export interface PreparedRequest extends Hop {
   upload: Upload | undefined;
   redirect: RequestRedirect;
   signal: AbortSignal | undefined;
@@ -76,7 +76,7 @@ function restOf(init: ClientRequestInit): RequestInit | undefined {
 export function prepare(
   input: string | URL | Request,
   init: ClientRequestInit,
-): Prepared {
+): PreparedRequest {
   const from = input instanceof Request ? input : undefined;
   const url = parseUrl(from?.url ?? input as string | URL);
   const given = init.method ?? from?.method;

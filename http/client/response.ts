@@ -2,14 +2,14 @@ import type { Bytes } from "../../io/chunks/bytes.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { byteStreamOf } from "../../io/chunks/web_streams.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { withoutFragment } from "../core/url.ts";
-import type { Incoming } from "../wire/incoming.ts";
+import { withoutFragment } from "../rules/url.ts";
+import type { ResponseReader } from "../transport/response_reader.ts";
 import { readSized } from "./read_sized.ts";
 
 /** What is known of a response apart from its body. */
 type Head =
-  & Pick<Incoming, "response" | "hop">
-  & Partial<Pick<Incoming, "redirected" | "decoded" | "length">>;
+  & Pick<ResponseReader, "response" | "hop">
+  & Partial<Pick<ResponseReader, "redirected" | "decoded" | "length">>;
 
 /** What a response of `fetch` tells, and a constructed one cannot be told. */
 interface Origin {

@@ -2,7 +2,7 @@
 
 import { splitExtension } from "../../copy/fs/split_extension.ts";
 import { printable } from "../../io/checks/printable.ts";
-import { unescapeBytes } from "../core/url.ts";
+import { unescapeBytes } from "../rules/url.ts";
 
 /** Leaves room for a number and our suffixes within the usual 255. */
 const MAX_NAME_BYTES = 200;

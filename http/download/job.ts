@@ -8,12 +8,12 @@ import { Watchdog } from "../../io/time/watchdog.ts";
 import { ChangedError, LimitError } from "../../io/errors.ts";
 import { borrow, type Borrowed, prepareRanged } from "../client/borrow.ts";
 import { Call } from "../client/call.ts";
-import type { Prepared } from "../client/request.ts";
-import type { RequestOptions } from "../client/types.ts";
-import { carriedRange } from "../core/continuation.ts";
-import { cannotFetch, statusError } from "../core/failures.ts";
-import { type Range, type Version, versionOf } from "../core/version.ts";
-import type { Incoming } from "../wire/incoming.ts";
+import type { PreparedRequest } from "../client/request.ts";
+import type { RequestOptions } from "../options/types.ts";
+import { carriedRange } from "../rules/continuation.ts";
+import { cannotFetch, statusError } from "../rules/failures.ts";
+import { type Range, type Version, versionOf } from "../rules/version.ts";
+import type { ResponseReader } from "../transport/response_reader.ts";
 import { type Checksum, parseChecksum, parseReprDigest } from "./checksum.ts";
 import type { DownloadOptions } from "./download.ts";
 
@@ -28,13 +28,13 @@ const DEFAULTS: RequestOptions = {
 
 /** A response that starts at the first byte. */
 export interface Opening {
-  incoming: Incoming;
+  incoming: ResponseReader;
   version: Version;
   range: Range;
 }
 
 /** The opening that a 200 is. */
-export function wholeOf(incoming: Incoming): Opening {
+export function wholeOf(incoming: ResponseReader): Opening {
   const version = versionOf(incoming.answer);
   return {
     incoming,
@@ -50,7 +50,7 @@ export class Job {
   readonly watchdog: Watchdog;
   readonly meter: ProgressMeter;
   readonly throttle: Throttle;
-  readonly #request: Prepared;
+  readonly #request: PreparedRequest;
   readonly #client: Borrowed;
   readonly #checksum: Checksum | undefined;
   readonly #maxBytes: number;

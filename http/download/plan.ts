@@ -1,8 +1,8 @@
 /** Which worker fetches which bytes. */
 
 import { KiB } from "../../io/chunks/bytes.ts";
-import type { Span } from "../client/healing_body.ts";
-import type { Range } from "../core/version.ts";
+import type { Span } from "../client/resumable_body.ts";
+import type { Range } from "../rules/version.ts";
 import { sizeOf } from "./ranges.ts";
 
 /** Below twice this, a new request takes about as long as it would save. */

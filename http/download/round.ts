@@ -1,9 +1,9 @@
 import { nextBuffer } from "../../io/chunks/bytes.ts";
 import { HttpError } from "../../io/errors.ts";
 import type { Call } from "../client/call.ts";
-import { type Healing, HealingBody } from "../client/healing_body.ts";
-import { isTimeout, isTransient } from "../core/failures.ts";
-import type { Version } from "../core/version.ts";
+import { type Healing, ResumableBody } from "../client/resumable_body.ts";
+import { isTimeout, isTransient } from "../rules/failures.ts";
+import type { Version } from "../rules/version.ts";
 import type { PartialFile } from "./disk/partial_file.ts";
 import { type Job, type Opening, wholeOf } from "./job.ts";
 import { Plan, type Segment, speedOf } from "./plan.ts";
@@ -76,7 +76,7 @@ export class Round {
     this.#working++;
     try {
       while (segment) {
-        const body = new HealingBody(call, segment, this.#healing());
+        const body = new ResumableBody(call, segment, this.#healing());
         if (opening) body.attach(opening.incoming, opening.range);
         opening = undefined;
         await this.#pump(body, segment);
@@ -117,7 +117,7 @@ export class Round {
   }
 
   /** Reads into one buffer while the other is being written. */
-  async #pump(body: HealingBody, segment: Segment): Promise<void> {
+  async #pump(body: ResumableBody, segment: Segment): Promise<void> {
     const job = this.#job;
     const step = Math.ceil(job.throttle.step / this.#segments);
     let writing: Promise<void> | undefined;

@@ -1,7 +1,7 @@
 import { nextBuffer } from "../../io/chunks/bytes.ts";
 import { openWriter } from "../../io/chunks/wrap.ts";
 import type { Sink } from "../../io/types.ts";
-import { HealingBody } from "../client/healing_body.ts";
+import { ResumableBody } from "../client/resumable_body.ts";
 import type { DownloadResult } from "./download.ts";
 import type { Job } from "./job.ts";
 import { Verifier } from "./verifier.ts";
@@ -23,7 +23,7 @@ export async function downloadToSink(
     const verifier = await Verifier.of(job.checksums(version));
     const span = { position: 0, end: version.size ?? Infinity };
     const heals = job.mayJoin(version) && version.validator !== undefined;
-    const body = new HealingBody(call, span, {
+    const body = new ResumableBody(call, span, {
       version,
       by: heals ? "range" : undefined,
       skips: true,

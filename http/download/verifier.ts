@@ -1,6 +1,6 @@
 import type { Hash } from "node:crypto";
 import { ChecksumError } from "../../io/errors.ts";
-import { cannotFetch } from "../core/failures.ts";
+import { cannotFetch } from "../rules/failures.ts";
 import type { Checksum } from "./checksum.ts";
 
 /** Hashes a file in order, although its bytes may arrive in any. */

@@ -2,7 +2,7 @@ import { borrow, type FetchingOptions } from "../client/borrow.ts";
 import { Call } from "../client/call.ts";
 import { prepare } from "../client/request.ts";
 import { responseOf } from "../client/response.ts";
-import { checkHttp } from "../core/url.ts";
+import { checkHttp } from "../rules/url.ts";
 
 /** How servers, and URLs that are signed for GET alone, turn down HEAD. */
 const HEAD_REFUSED = new Set([400, 403, 405, 501]);

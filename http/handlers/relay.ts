@@ -7,9 +7,9 @@ import { Call } from "../client/call.ts";
 import { parseHeaders, prepare } from "../client/request.ts";
 import { open } from "../client/open.ts";
 import { headersAsRead } from "../client/response.ts";
-import { isTimeout } from "../core/failures.ts";
-import { checkHttp, parseUrl } from "../core/url.ts";
-import { contentLength } from "../core/version.ts";
+import { isTimeout } from "../rules/failures.ts";
+import { checkHttp, parseUrl } from "../rules/url.ts";
+import { contentLength } from "../rules/version.ts";
 import { plainAnswer } from "./answers.ts";
 
 /** Options for {@linkcode relay}. Its `headers` replace those of the caller. */

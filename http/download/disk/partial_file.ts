@@ -3,7 +3,7 @@ import { commitFile, syncFolder } from "../../../copy/fs/commit.ts";
 import { concat, KiB } from "../../../io/chunks/bytes.ts";
 import { printable } from "../../../io/checks/printable.ts";
 import { noop } from "../../../io/time/scheduling.ts";
-import { type Range, type Version, versionOf } from "../../core/version.ts";
+import { type Range, type Version, versionOf } from "../../rules/version.ts";
 import { union } from "../ranges.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { LockedFile } from "./locked_file.ts";

@@ -2,7 +2,7 @@
 
 import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
-import type { Range, Version } from "../../core/version.ts";
+import type { Range, Version } from "../../rules/version.ts";
 
 export const PART_SUFFIX = ".part";
 export const STATE_SUFFIX = ".part.state";

@@ -7,8 +7,8 @@ import {
   describe,
 } from "../../io/checks/check.ts";
 import { checkLimits } from "../../io/time/limits.ts";
-import type { RetryPolicy } from "../core/retry.ts";
-import type { HealthCheck } from "../wire/health.ts";
+import type { RetryPolicy } from "../rules/retry.ts";
+import type { HealthCheck } from "../transport/health.ts";
 import type { RequestOptions } from "./types.ts";
 
 /** {@linkcode RequestOptions}, checked and with the defaults filled in. */

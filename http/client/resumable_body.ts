@@ -1,16 +1,16 @@
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { ChangedError, TimeoutError, TruncatedError } from "../../io/errors.ts";
-import { judge, type Verdict } from "../core/continuation.ts";
+import { judge, type Verdict } from "../rules/continuation.ts";
 import {
   cannotFetch,
   cutError,
   isTransient,
   reasonOf,
   statusError,
-} from "../core/failures.ts";
-import type { Range, Version } from "../core/version.ts";
-import type { Incoming } from "../wire/incoming.ts";
+} from "../rules/failures.ts";
+import type { Range, Version } from "../rules/version.ts";
+import type { ResponseReader } from "../transport/response_reader.ts";
 import type { Call } from "./call.ts";
 
 /** The bytes that are still wanted. Its owner may lower `end` at any time. */
@@ -33,7 +33,7 @@ export interface Healing {
   /** Is called for each 206 that continues the content. */
   onRange?: () => void;
   /** Is offered a 200 that cannot continue it, and tells if it has taken it. */
-  onWhole?: (incoming: Incoming) => boolean;
+  onWhole?: (incoming: ResponseReader) => boolean;
 }
 
 const FIRST_PIECE = 64 * KiB;
@@ -43,13 +43,13 @@ const LARGEST_PIECE = 64 * MiB;
  * A span of one version of a resource, read over as many responses as it takes.
  * It gives the right bytes or fails, and never joins two versions.
  */
-export class HealingBody implements ChunkSource {
+export class ResumableBody implements ChunkSource {
   readonly #call: Call;
   readonly #span: Span;
   readonly #healing: Healing;
   /** For a replay: the bytes that were given, to compare the new ones with. */
   readonly #given: Uint8Array | undefined;
-  #incoming: Incoming | undefined;
+  #incoming: ResponseReader | undefined;
   /** What `#incoming` has yet to bring. */
   #coming: Range = { start: 0, end: 0 };
   #gained = 0;
@@ -68,7 +68,7 @@ export class HealingBody implements ChunkSource {
   }
 
   /** Reads on from `incoming`, which carries `range`. */
-  attach(incoming: Incoming, range: Range): this {
+  attach(incoming: ResponseReader, range: Range): this {
     this.#incoming = incoming;
     this.#coming = { ...range };
     this.#gained = 0;
@@ -158,7 +158,7 @@ export class HealingBody implements ChunkSource {
   }
 
   /** A response that announced no length has ended. */
-  async #onOpenEnd({ hidesCuts }: Incoming): Promise<void> {
+  async #onOpenEnd({ hidesCuts }: ResponseReader): Promise<void> {
     this.#incoming = undefined;
     const span = this.#span;
     if (span.end < Infinity || this.#coming.start < span.position) {
@@ -202,7 +202,7 @@ export class HealingBody implements ChunkSource {
     await this.#accept(incoming, verdict);
   }
 
-  async #ask(from: number): Promise<Incoming> {
+  async #ask(from: number): Promise<ResponseReader> {
     const { version, by } = this.#healing;
     const end = Math.min(this.#span.end, from + this.#piece);
     if (this.#piece < LARGEST_PIECE) this.#piece *= 4;
@@ -221,7 +221,7 @@ export class HealingBody implements ChunkSource {
     }
   }
 
-  async #accept(incoming: Incoming, verdict: Verdict): Promise<void> {
+  async #accept(incoming: ResponseReader, verdict: Verdict): Promise<void> {
     const { version, by, skips, onRange, onWhole } = this.#healing;
     const { response } = incoming;
     const span = this.#span;

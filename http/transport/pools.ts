@@ -5,7 +5,7 @@
 
 import { Alarm } from "../../io/time/alarm.ts";
 import { checkPositive } from "../../io/checks/check.ts";
-import type { ConnectionOptions } from "../client/types.ts";
+import type { ConnectionOptions } from "../options/types.ts";
 
 /** The most pools to keep that no request is using. */
 const MAX_IDLE_POOLS = 100;

@@ -1,6 +1,6 @@
-import type { Hop } from "../core/redirect.ts";
-import { isIdempotent } from "../core/retry.ts";
-import type { Sending } from "./upload.ts";
+import type { Hop } from "../rules/redirect.ts";
+import { isIdempotent } from "../rules/retry.ts";
+import type { UploadAttempt } from "./upload.ts";
 
 /** The second argument of one `fetch`, as yet without a pool. */
 export interface FetchInit {
@@ -22,7 +22,7 @@ interface Context {
 
 export function initOf(
   { method, headers }: Hop,
-  sending: Sending | undefined,
+  sending: UploadAttempt | undefined,
   { rest, signal, hasPools }: Context,
 ): FetchInit {
   const init: FetchInit["init"] = {

@@ -6,7 +6,7 @@ import {
   noise,
 } from "../../io/_test_tools.ts";
 import { HTTP2, setUp, SHORT, testProtocols } from "../_test_tools.ts";
-import { insides } from "../client/create_client.ts";
+import { clientStates } from "../client/create_client.ts";
 import { Pools } from "./pools.ts";
 
 const textOf = async (responding) => await (await responding).text();
@@ -155,7 +155,7 @@ testProtocols("many requests share few connections", async (start) => {
   }));
   assert(t.server.connections.length <= 100);
   assertEquals(listeners.size, 0);
-  assertEquals(insides.get(t.client).transport.pools.size, 1);
+  assertEquals(clientStates.get(t.client).transport.pools.size, 1);
 });
 
 testProtocols("a queue behind unread bodies does not hang", async (start) => {

@@ -1,6 +1,6 @@
 import type { Progress } from "../../copy/transfer/progress.ts";
 import type { Source, SpeedOptions } from "../../io/types.ts";
-import type { RetryOptions } from "../core/retry.ts";
+import type { RetryOptions } from "../rules/retry.ts";
 
 /** How to find out that a silent connection is dead. Times are milliseconds. */
 export interface HealthCheckOptions {

@@ -13,7 +13,7 @@ interface Line {
 }
 
 /** Lets so many requests to each origin through, in the order they came. */
-export class Gate {
+export class OriginSemaphore {
   readonly #limit: number;
   readonly #lines = new Map<string, Line>();
 

@@ -3,18 +3,18 @@ import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import type { Source } from "../../io/types.ts";
-import type { Settings } from "../client/settings.ts";
-import { isTimeout, networkError, timeoutError } from "../core/failures.ts";
-import type { Hop } from "../core/redirect.ts";
+import type { Settings } from "../options/settings.ts";
+import { isTimeout, networkError, timeoutError } from "../rules/failures.ts";
+import type { Hop } from "../rules/redirect.ts";
 import { initOf } from "./fetch_init.ts";
-import type { Holder } from "./gate.ts";
+import type { Holder } from "./origin_semaphore.ts";
 import { HealthWatch } from "./health.ts";
-import { Incoming } from "./incoming.ts";
+import { ResponseReader } from "./response_reader.ts";
 import type { Pool } from "./pools.ts";
 import { QuickTry, type Whole } from "./quick_try.ts";
 import { PATIENCE } from "./small_body.ts";
 import type { Transport } from "./transport.ts";
-import { Sending, type Upload } from "./upload.ts";
+import { type Upload, UploadAttempt } from "./upload.ts";
 
 const IDLE_TIMEOUT = 60_000;
 
@@ -47,8 +47,8 @@ export class Exchange implements Holder {
   #quick: QuickTry | undefined;
   #pool: Pool | undefined;
   #health: HealthWatch | undefined;
-  #sending: Sending | undefined;
-  #incoming: Incoming | undefined;
+  #sending: UploadAttempt | undefined;
+  #incoming: ResponseReader | undefined;
   #phase: "headers" | "read" | undefined;
   #ended = false;
 
@@ -93,7 +93,7 @@ export class Exchange implements Holder {
   async send(
     upload: Upload | undefined,
     rest?: RequestInit,
-  ): Promise<Incoming> {
+  ): Promise<ResponseReader> {
     const { gate } = this.#owner.transport;
     let response;
     try {
@@ -139,7 +139,7 @@ export class Exchange implements Holder {
     };
     const start = (source: Source) => {
       const watchdog = this.#watchdog;
-      this.#sending = new Sending(upload, source, watchdog, {
+      this.#sending = new UploadAttempt(upload, source, watchdog, {
         onMove,
         onError,
       });
@@ -181,9 +181,9 @@ export class Exchange implements Holder {
     });
   }
 
-  #receive(response: Response): Incoming {
+  #receive(response: Response): ResponseReader {
     const { status } = response;
-    return new Incoming(this.#hop, response, {
+    return new ResponseReader(this.#hop, response, {
       watchdog: this.#watchdog,
       isNative: this.#isNative(response),
       isPlainHttp1: this.#owner.transport.isPlainHttp1,

@@ -12,7 +12,7 @@ import { deferred, noop } from "../../io/time/scheduling.ts";
 import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";
-import { contentLength } from "../core/version.ts";
+import { contentLength } from "../rules/version.ts";
 
 /** A request body. It has either `open` or `once`. */
 export interface Upload extends ProgressOptions {
@@ -78,7 +78,7 @@ function blobOf(
 }
 
 /** One sending of an upload. */
-export class Sending {
+export class UploadAttempt {
   readonly #source: Source;
   readonly #size: number | undefined;
   readonly #reader: ChunkReader;

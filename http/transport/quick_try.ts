@@ -6,7 +6,7 @@
 
 import type { Bytes } from "../../io/chunks/bytes.ts";
 import type { SharedAlarm, Sleeper } from "../../io/time/shared_alarm.ts";
-import { contentEncoding, contentLength } from "../core/version.ts";
+import { contentEncoding, contentLength } from "../rules/version.ts";
 import { nativeSource } from "./native.ts";
 import { SMALL_BODY, SmallBody } from "./small_body.ts";
 

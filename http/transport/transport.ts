@@ -1,7 +1,7 @@
 import { checkCap, checkFunction } from "../../io/checks/check.ts";
 import { SharedAlarm } from "../../io/time/shared_alarm.ts";
-import type { ClientOptions } from "../client/types.ts";
-import { Gate } from "./gate.ts";
+import type { ClientOptions } from "../options/types.ts";
+import { OriginSemaphore } from "./origin_semaphore.ts";
 import { hasPools, Pools } from "./pools.ts";
 import { PATIENCE } from "./small_body.ts";
 
@@ -12,7 +12,7 @@ export interface Transport {
   pools: Pools | undefined;
   /** Watches the quick tries. It is set, and must be closed, with `pools`. */
   alarm: SharedAlarm | undefined;
-  gate: Gate | undefined;
+  gate: OriginSemaphore | undefined;
   /** Whether a connection without TLS is known to speak HTTP/1. */
   isPlainHttp1: boolean;
 }
@@ -34,7 +34,9 @@ export function createTransport(options: ClientOptions): Transport {
     fetch: (url, init) => (injected ?? fetch)(url, init),
     pools: pooled ? new Pools(connection) : undefined,
     alarm: pooled ? new SharedAlarm(PATIENCE) : undefined,
-    gate: maxConcurrent < Infinity ? new Gate(maxConcurrent) : undefined,
+    gate: maxConcurrent < Infinity
+      ? new OriginSemaphore(maxConcurrent)
+      : undefined,
     isPlainHttp1: !injected && connection?.http1 !== false,
   };
 }

@@ -3,13 +3,13 @@ import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { toChunkSource } from "../../io/chunks/sources.ts";
 import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import type { Watchdog } from "../../io/time/watchdog.ts";
-import { cutError } from "../core/failures.ts";
-import type { Hop } from "../core/redirect.ts";
+import { cutError } from "../rules/failures.ts";
+import type { Hop } from "../rules/redirect.ts";
 import {
   type Answer,
   contentEncoding,
   contentLength,
-} from "../core/version.ts";
+} from "../rules/version.ts";
 import { nativeSource } from "./native.ts";
 import { PATIENCE, SMALL_BODY, SmallBody } from "./small_body.ts";
 
@@ -38,7 +38,7 @@ function decodes(encoding: string, { headers }: Hop): boolean {
 }
 
 /** A response on the wire. It must be read to its end, discarded or failed. */
-export class Incoming {
+export class ResponseReader {
   readonly hop: Hop;
   /** The runtime's response, for its status and headers alone. */
   readonly response: Response;
