@@ -1,4 +1,6 @@
-import { dirname } from "node:path";
+import { isErrorKind } from "../../io/platform/errors.ts";
+import { fs, type FsFile } from "../../io/platform/fs.ts";
+import { dirname } from "../../io/platform/path.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import { withDeadline } from "../timeouts/with_deadline.ts";
 import { claimName } from "./primitives/numbering.ts";
@@ -26,7 +28,7 @@ export interface CommitOptions {
  * A replaced file hands on its mode, and its owner where that is allowed.
  */
 export async function commitFile(
-  file: Deno.FsFile,
+  file: FsFile,
   from: string,
   to: string,
   options: CommitOptions = {},
@@ -36,7 +38,7 @@ export async function commitFile(
   if (mode !== undefined) await setMode(from, mode);
   await withDeadline(() => file.sync(), Infinity, { signal });
   signal?.throwIfAborted();
-  if (replace) await Deno.rename(from, to);
+  if (replace) await fs().rename(from, to);
   else to = await claimName(to, (path) => moveIfFree(from, path));
   await syncFolder(dirname(to));
   return to;
@@ -44,7 +46,7 @@ export async function commitFile(
 
 /** Makes the names in a folder durable, where the system allows. */
 export async function syncFolder(path: string): Promise<void> {
-  const folder = await Deno.open(path).catch(noop);
+  const folder = await fs().open(path).catch(noop);
   await folder?.sync().catch(noop);
   folder?.close();
 }
@@ -52,12 +54,11 @@ export async function syncFolder(path: string): Promise<void> {
 /** Sets a mode, unless the file system has no such thing. */
 export async function setMode(path: string, mode: number): Promise<void> {
   try {
-    await Deno.chmod(path, mode);
+    await fs().chmod(path, mode);
   } catch (error) {
     // FAT and some network mounts refuse even the owner.
-    const { NotSupported, PermissionDenied } = Deno.errors;
-    if (error instanceof NotSupported) return;
-    if (!(error instanceof PermissionDenied)) throw error;
+    if (isErrorKind(error, "NotSupported")) return;
+    if (!isErrorKind(error, "PermissionDenied")) throw error;
   }
 }
 
@@ -66,10 +67,10 @@ async function inheritAccess(
   to: string,
   mode: number | undefined,
 ): Promise<void> {
-  const old = await unlessMissing(Deno.stat(to));
+  const old = await unlessMissing(fs().stat(to));
   if (!old?.isFile || old.mode === null) return;
-  await Deno.chown(from, old.uid, old.gid)
-    .catch(() => Deno.chown(from, null, old.gid))
+  await fs().chown(from, old.uid, old.gid)
+    .catch(() => fs().chown(from, null, old.gid))
     .catch(noop);
   // Without set-user-ID and set-group-ID: they were granted to other content.
   if (mode === undefined) await setMode(from, old.mode & 0o777);
@@ -78,23 +79,23 @@ async function inheritAccess(
 /** Fails with `AlreadyExists` rather than overwrite. */
 async function moveIfFree(from: string, to: string): Promise<string> {
   try {
-    await Deno.link(from, to);
+    await fs().link(from, to);
   } catch (error) {
-    if (error instanceof Deno.errors.AlreadyExists) throw error;
+    if (isErrorKind(error, "AlreadyExists")) throw error;
     return await moveOverPlaceholder(from, to);
   }
   // The file is in place, so a second name for it is no reason to fail.
-  await Deno.remove(from).catch(noop);
+  await fs().remove(from).catch(noop);
   return to;
 }
 
 /** Without hard links, only an empty file can reserve a name. */
 async function moveOverPlaceholder(from: string, to: string): Promise<string> {
-  (await Deno.open(to, { write: true, createNew: true })).close();
+  (await fs().open(to, { write: true, createNew: true })).close();
   try {
-    await Deno.rename(from, to);
+    await fs().rename(from, to);
   } catch (error) {
-    await Deno.remove(to).catch(noop);
+    await fs().remove(to).catch(noop);
     throw error;
   }
   return to;

@@ -1,3 +1,5 @@
+import { fs } from "../../io/platform/fs.ts";
+import { requireDeno } from "../../io/platform/runtime.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { fileJob } from "./primitives/file_job.ts";
@@ -25,7 +27,7 @@ export interface UniqueFile extends Disposable {
 /**
  * Creates a file that did not exist before. If the name is taken, even by a
  * dangling link or by another process in the same moment, a number goes before
- * the extension, as in `a-1.tar.gz`.
+ * the extension, as in `a-1.tar.gz`. It needs Deno, since it gives Deno's type.
  *
  * @example Never overwrite
  * ```ts
@@ -49,16 +51,17 @@ export function createUniqueFile(
   options: CreateUniqueOptions = {},
 ): Promise<UniqueFile> {
   return fileJob("createUniqueFile", options, async (watchdog) => {
+    requireDeno("createUniqueFile", "since it gives a Deno.FsFile");
     const { mode = 0o666 } = options;
     checkMode(mode);
     const how = { read: true, write: true, createNew: true, mode };
     return await claimName(checkPath("The path", path), async (path) => {
       watchdog.throwIfFailed();
-      const file = await Deno.open(path, how);
+      const file = await fs().open(path, how) as Deno.FsFile;
       if (watchdog.failure) {
         // The caller may have stopped waiting, and then nobody would close it.
         file.close();
-        await Deno.remove(path).catch(noop);
+        await fs().remove(path).catch(noop);
       }
       watchdog.throwIfFailed();
       return { path, file, [Symbol.dispose]: () => file[Symbol.dispose]() };
@@ -94,7 +97,7 @@ export function createUniqueFolder(
     checkMode(mode);
     const claim = async (path: string) => {
       watchdog.throwIfFailed();
-      await Deno.mkdir(path, { mode });
+      await fs().mkdir(path, { mode });
       return path;
     };
     const whole = (stem: string) => ({ stem, extension: "" });

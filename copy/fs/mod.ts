@@ -1,5 +1,6 @@
 /**
- * Copying, appending and atomic writing of files, and direct I/O. It needs Deno.
+ * Copying, appending and atomic writing of files, and direct I/O, on Deno, Node
+ * and Bun.
  *
  * ```ts
  * import { copyFile, writeFileAtomic } from "@sluice/io/fs";

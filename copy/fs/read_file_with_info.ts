@@ -1,10 +1,15 @@
-import { constants } from "node:fs";
+import { fs } from "../../io/platform/fs.ts";
+import {
+  openFlags,
+  openHandle,
+  openWithFlag,
+} from "../../io/platform/handles.ts";
+import { requireDeno } from "../../io/platform/runtime.ts";
 import { type Bytes, MiB } from "../../io/chunks/bytes.ts";
 import { checkCap } from "../../io/checks/check.ts";
 import { ChangedError, LimitError } from "../../io/errors.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { readAll } from "../transfer/read_all.ts";
-import { openHandle, openWithFlag } from "./primitives/handles.ts";
 import { isSameState } from "./primitives/identity.ts";
 import { fileJob } from "./primitives/file_job.ts";
 import { statFile } from "./primitives/kinds.ts";
@@ -36,7 +41,7 @@ const ATTEMPTS = 3;
  * `ChangedError`.
  *
  * The access time is left alone where the system allows: on Linux, for the owner
- * of the file and for root.
+ * of the file and for root. It needs Deno, since it gives Deno's type.
  *
  * @example Read again only after a change
  * ```ts
@@ -60,10 +65,11 @@ export function readFileWithInfo(
   options: ReadFileWithInfoOptions = {},
 ): Promise<FileWithInfo> {
   return fileJob("readFileWithInfo", options, async ({ signal }) => {
+    requireDeno("readFileWithInfo", "since it gives a Deno.FileInfo");
     const given = checkPath("The path", path);
     const limit = checkCap("maxBytes", options.maxBytes ?? 256 * MiB);
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const info = await statFile("read", given);
+      const info = await statFile("read", given) as Deno.FileInfo;
       if (info.size > limit) {
         throw new LimitError(
           `Cannot read ${given}: it is longer than maxBytes (${limit} bytes)`,
@@ -71,7 +77,7 @@ export function readFileWithInfo(
         );
       }
       const bytes = await readQuietly(given, limit, signal);
-      if (isSameState(info, await Deno.stat(given))) return { bytes, info };
+      if (isSameState(info, await fs().stat(given))) return { bytes, info };
     }
     throw new ChangedError(
       `Cannot read ${given}: it changed during each of ${ATTEMPTS} attempts`,
@@ -84,7 +90,7 @@ async function readQuietly(
   maxBytes: number,
   signal: AbortSignal,
 ): Promise<Bytes> {
-  const { O_RDONLY, O_NOATIME } = constants;
+  const { O_RDONLY, O_NOATIME } = openFlags();
   const handle = await openWithFlag(path, O_RDONLY, O_NOATIME) ??
     await openHandle(path, O_RDONLY);
   const read = async (p: Uint8Array) =>

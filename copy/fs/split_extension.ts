@@ -1,4 +1,4 @@
-import { sep } from "node:path";
+import { separator } from "../../io/platform/path.ts";
 import { describe } from "../../io/checks/check.ts";
 
 /** A file name in two parts, which joined give the name again. */
@@ -38,7 +38,8 @@ export function splitExtension(name: string): NameParts {
   if (typeof name !== "string") {
     throw new TypeError(`The name must be a string, not ${describe(name)}`);
   }
-  const start = Math.max(name.lastIndexOf("/"), name.lastIndexOf(sep)) + 1;
+  const start = Math.max(name.lastIndexOf("/"), name.lastIndexOf(separator())) +
+    1;
   const base = name.slice(start).replace(/^\.+/, "");
   const extension = (COMPOUND.exec(base) ?? SIMPLE.exec(base))?.[0] ?? "";
   return { stem: name.slice(0, name.length - extension.length), extension };

@@ -1,4 +1,6 @@
-import { basename, dirname, isAbsolute } from "node:path";
+import { systemError } from "../../io/platform/errors.ts";
+import { fs } from "../../io/platform/fs.ts";
+import { basename, dirname, isAbsolute } from "../../io/platform/path.ts";
 import { checkPath, inFolder, unlessMissing } from "./primitives/paths.ts";
 
 /** Where a write to some path would land. */
@@ -22,7 +24,7 @@ const DESCRIPTORS = /^\/(dev|proc\/[^/]+(\/task\/\d+)?)\/fd$/;
 export async function resolveTarget(path: string | URL): Promise<Target> {
   const given = checkPath("The path", path);
   const special: Target = { path: given, kind: "special" };
-  const info = await unlessMissing(Deno.stat(given));
+  const info = await unlessMissing(fs().stat(given));
   if (info && !info.isFile && !info.isDirectory) return special;
   const kind = !info ? "missing" : info.isFile ? "file" : "folder";
 
@@ -30,21 +32,22 @@ export async function resolveTarget(path: string | URL): Promise<Target> {
   for (let links = 0; links <= MAX_LINKS; links++) {
     // A descriptor that is redirected to a file would lose it to a rename.
     if (kind === "file" && DESCRIPTORS.test(dirname(current))) return special;
-    const entry = await unlessMissing(Deno.lstat(current));
+    const entry = await unlessMissing(fs().lstat(current));
     if (!entry?.isSymlink) return { path: current, kind };
-    const next = await Deno.readLink(current);
+    const next = await fs().readLink(current);
     current = await withRealFolder(
       isAbsolute(next)
         ? next
-        : inFolder(await Deno.realPath(dirname(current)), next),
+        : inFolder(await fs().realPath(dirname(current)), next),
     );
   }
-  throw new Deno.errors.FilesystemLoop(
+  throw systemError(
+    "FilesystemLoop",
     `Cannot follow ${given}: it leads through more than ${MAX_LINKS} links`,
   );
 }
 
 async function withRealFolder(path: string): Promise<string> {
-  const folder = await unlessMissing(Deno.realPath(dirname(path)));
+  const folder = await unlessMissing(fs().realPath(dirname(path)));
   return folder ? inFolder(folder, basename(path)) : path;
 }

@@ -1,5 +1,6 @@
+import { fs, type FsFile } from "../../io/platform/fs.ts";
+import { requireFiles } from "../../io/platform/runtime.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { requireDeno } from "../../io/checks/require_deno.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Source } from "../../io/types.ts";
 import type { CopyOptions } from "../transfer/copy.ts";
@@ -57,11 +58,11 @@ export async function writeFileAtomic(
   source: Source,
   options: WriteFileAtomicOptions = {},
 ): Promise<number> {
-  requireDeno("writeFileAtomic");
+  requireFiles("writeFileAtomic");
   const given = checkPath("The path", path);
   const { mode } = options;
   checkMode(mode);
-  let file: Deno.FsFile;
+  let file: FsFile;
   // Set up first, since that checks the arguments. It writes only once it runs.
   const transfer = new Transfer(
     source,
@@ -82,7 +83,7 @@ export async function writeFileAtomic(
       return await withTemporary(
         target.path,
         (temporary) =>
-          withFile(Deno.open(temporary, how), async (opened) => {
+          withFile(fs().open(temporary, how), async (opened) => {
             signal.throwIfAborted();
             file = opened;
             const size = await (copying = transfer.run());

@@ -1,4 +1,5 @@
-import { dirname } from "node:path";
+import { fs, type FsFile } from "../../../io/platform/fs.ts";
+import { dirname } from "../../../io/platform/path.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Watchdog } from "../../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../../io/types.ts";
@@ -65,10 +66,10 @@ export function appendFileTo(
         `Cannot append ${source} to ${given}: they are the same file`,
       );
     }
-    const size = await withFile(Deno.open(source), (input) => {
+    const size = await withFile(fs().open(source), (input) => {
       watchdog.throwIfFailed();
       return withFile(
-        Deno.open(target.path, { append: true, create: true }),
+        fs().open(target.path, { append: true, create: true }),
         (output) => appendAll(input, output, watchdog, options),
       );
     });
@@ -78,8 +79,8 @@ export function appendFileTo(
 }
 
 async function appendAll(
-  input: Deno.FsFile,
-  output: Deno.FsFile,
+  input: FsFile,
+  output: FsFile,
   watchdog: Watchdog,
   { onProgress, progressInterval, sync }: AppendFileToOptions,
 ): Promise<number> {

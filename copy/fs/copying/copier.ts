@@ -1,4 +1,10 @@
-import { lutimes } from "node:fs/promises";
+import {
+  type FileInfo,
+  fs,
+  type FsFile,
+  lutime,
+} from "../../../io/platform/fs.ts";
+import { isWindows } from "../../../io/platform/runtime.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Watchdog } from "../../../io/time/watchdog.ts";
@@ -37,8 +43,8 @@ const SET_GROUP = 0o2000;
 export interface Entry {
   from: string;
   to: string;
-  info: Deno.FileInfo;
-  old: Deno.FileInfo | undefined;
+  info: FileInfo;
+  old: FileInfo | undefined;
 }
 
 /** Copies files and links, each beside its target and then over it. */
@@ -67,10 +73,10 @@ export class Copier {
     if (!(linked && old && isSameNode(info, old))) {
       await withTemporary(to, async (temporary) => {
         if (info.isSymlink) await copyLink(from, temporary, info);
-        else if (linked) await Deno.link(from, temporary);
+        else if (linked) await fs().link(from, temporary);
         else await this.#copyContent(entry, temporary);
         this.watchdog.throwIfFailed();
-        await Deno.rename(temporary, to);
+        await fs().rename(temporary, to);
       });
     }
     if (linked) this.meter.written += info.size;
@@ -83,25 +89,25 @@ export class Copier {
     const locked = old && ((info.mode ?? 0o600) & 0o600) !== 0o600;
     const bySystem = info.size <= this.#quickSize && !privileged && !locked;
     if (bySystem) {
-      await Deno.copyFile(from, to);
-      this.meter.written += info.size || (await Deno.stat(to)).size;
+      await fs().copyFile(from, to);
+      this.meter.written += info.size || (await fs().stat(to)).size;
     } else {
       const how = { write: true, createNew: true, mode: 0o600 };
       await withFile(
-        Deno.open(from),
+        fs().open(from),
         (input) =>
-          withFile(Deno.open(to, how), (output) => this.#pour(input, output)),
+          withFile(fs().open(to, how), (output) => this.#pour(input, output)),
       );
     }
     if (old) {
       // Otherwise a crash could leave neither the old content nor the new.
-      const sync = (file: Deno.FsFile) => this.watchdog.wait(file.sync());
-      await withFile(Deno.open(to, { write: true }), sync);
+      const sync = (file: FsFile) => this.watchdog.wait(file.sync());
+      await withFile(fs().open(to, { write: true }), sync);
     }
     await (bySystem ? copyTimes : copyTraits)(info, to);
   }
 
-  async #pour(input: Deno.FsFile, output: Deno.FsFile): Promise<void> {
+  async #pour(input: FsFile, output: FsFile): Promise<void> {
     const write = async (p: Uint8Array) => {
       const count = await output.write(p);
       this.meter.written += count;
@@ -112,15 +118,15 @@ export class Copier {
 }
 
 async function copyTimes(
-  { atime, mtime }: Deno.FileInfo,
+  { atime, mtime }: FileInfo,
   to: string,
 ): Promise<void> {
-  if (mtime) await Deno.utime(to, atime ?? mtime, mtime);
+  if (mtime) await fs().utime(to, atime ?? mtime, mtime);
 }
 
 /** Gives `to` the mode and the times in `info`. */
 export async function copyTraits(
-  info: Deno.FileInfo,
+  info: FileInfo,
   to: string,
 ): Promise<void> {
   await copyTimes(info, to);
@@ -128,7 +134,7 @@ export async function copyTraits(
   let mode = info.mode & 0o7777;
   if (info.isFile && mode & (SET_USER | SET_GROUP)) {
     // They grant the rights of the source's owner, not those of the copy's.
-    const { uid, gid } = await Deno.stat(to);
+    const { uid, gid } = await fs().stat(to);
     if (uid !== info.uid) mode &= ~SET_USER;
     if (gid !== info.gid) mode &= ~SET_GROUP;
   }
@@ -138,13 +144,13 @@ export async function copyTraits(
 async function copyLink(
   from: string,
   to: string,
-  { atime, mtime }: Deno.FileInfo,
+  { atime, mtime }: FileInfo,
 ): Promise<void> {
-  const content = await Deno.readLink(from);
-  if (Deno.build.os === "windows") {
-    const isFolder = (await Deno.stat(from).catch(noop))?.isDirectory;
-    await Deno.symlink(content, to, { type: isFolder ? "dir" : "file" });
-  } else await Deno.symlink(content, to);
+  const content = await fs().readLink(from);
+  if (isWindows()) {
+    const isFolder = (await fs().stat(from).catch(noop))?.isDirectory;
+    await fs().symlink(content, to, { type: isFolder ? "dir" : "file" });
+  } else await fs().symlink(content, to);
   // Not every system keeps the times of a link.
-  if (mtime) await lutimes(to, atime ?? mtime, mtime).catch(noop);
+  if (mtime) await lutime(to, atime ?? mtime, mtime).catch(noop);
 }

@@ -1,3 +1,4 @@
+import { fs } from "../../../io/platform/fs.ts";
 import { isSameNode, leadToOneFile } from "../primitives/identity.ts";
 import { fileJob } from "../primitives/file_job.ts";
 import { fileTarget, notAFile } from "../primitives/kinds.ts";
@@ -65,17 +66,17 @@ async function inspect(
   follow: boolean,
 ): Promise<Entry> {
   let from = source;
-  let info = await Deno.lstat(from);
+  let info = await fs().lstat(from);
   if (follow && info.isSymlink) {
-    info = await Deno.stat(from);
+    info = await fs().stat(from);
     // A hard link would be made to the link, and not to what it leads to.
-    if (info.isFile) from = await Deno.realPath(from);
+    if (info.isFile) from = await fs().realPath(from);
   }
   if (!info.isFile && !info.isSymlink) {
     throw notAFile("copy", source, info.isDirectory);
   }
   const to = follow ? (await fileTarget("replace", target)).path : target;
-  const old = await unlessMissing(Deno.lstat(to));
+  const old = await unlessMissing(fs().lstat(to));
   if (old && !old.isFile && !old.isSymlink) {
     throw notAFile("replace", target, old.isDirectory);
   }

@@ -1,4 +1,6 @@
-import { dirname } from "node:path";
+import { systemError } from "../../../io/platform/errors.ts";
+import { fs } from "../../../io/platform/fs.ts";
+import { dirname } from "../../../io/platform/path.ts";
 import { fileJob } from "../primitives/file_job.ts";
 import { checkPath, unlessMissing } from "../primitives/paths.ts";
 import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
@@ -57,7 +59,7 @@ export function copyFolder(
       const top = await inspect(source, target);
       if (options.onProgress) meter.total = await tree.measure(top.from);
       watchdog.throwIfFailed();
-      if (!top.old) await Deno.mkdir(dirname(top.to), { recursive: true });
+      if (!top.old) await fs().mkdir(dirname(top.to), { recursive: true });
       await tree.copy(top);
     });
     return meter.written;
@@ -65,10 +67,11 @@ export function copyFolder(
 }
 
 async function inspect(source: string, target: string): Promise<Entry> {
-  const from = await Deno.realPath(source);
-  const info = await Deno.stat(from);
+  const from = await fs().realPath(source);
+  const info = await fs().stat(from);
   if (!info.isDirectory) {
-    throw new Deno.errors.NotADirectory(
+    throw systemError(
+      "NotADirectory",
       `Cannot copy ${source}: it is not a folder; use copyFile()`,
     );
   }
@@ -77,5 +80,5 @@ async function inspect(source: string, target: string): Promise<Entry> {
   if (overlap) {
     throw new TypeError(`Cannot copy ${source} to ${target}: ${overlap}`);
   }
-  return { from, to, info, old: await unlessMissing(Deno.lstat(to)) };
+  return { from, to, info, old: await unlessMissing(fs().lstat(to)) };
 }

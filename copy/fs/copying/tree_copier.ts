@@ -1,3 +1,5 @@
+import { systemError } from "../../../io/platform/errors.ts";
+import { type FileInfo, fs } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { setMode } from "../commit.ts";
 import { isSameNode } from "../primitives/identity.ts";
@@ -13,7 +15,7 @@ export class TreeCopier {
   readonly #copier: Copier;
   readonly #skipSpecial: boolean;
   /** The top of the target, which must never turn up in the source. */
-  #top: Deno.FileInfo | undefined;
+  #top: FileInfo | undefined;
 
   constructor(copier: Copier, skipSpecial: boolean) {
     this.#copier = copier;
@@ -23,11 +25,11 @@ export class TreeCopier {
   /** The bytes in all files below `folder`. */
   async measure(folder: string): Promise<number> {
     let size = 0;
-    for await (const { name, isFile, isDirectory } of Deno.readDir(folder)) {
+    for await (const { name, isFile, isDirectory } of fs().readDir(folder)) {
       this.#copier.watchdog.throwIfFailed();
       const path = inFolder(folder, name);
       if (isDirectory) size += await this.measure(path);
-      else if (isFile) size += (await Deno.lstat(path)).size;
+      else if (isFile) size += (await fs().lstat(path)).size;
     }
     return size;
   }
@@ -35,7 +37,8 @@ export class TreeCopier {
   /** Copies a folder and all below it. */
   async copy({ from, to, info, old }: Entry): Promise<void> {
     if (old && !old.isDirectory) {
-      throw new Deno.errors.NotADirectory(
+      throw systemError(
+        "NotADirectory",
         `Cannot copy the folder ${from} to ${to}: something else is there`,
       );
     }
@@ -45,11 +48,11 @@ export class TreeCopier {
     }
     this.#copier.watchdog.throwIfFailed();
     // Private and writable while it is filled, whatever its mode will be.
-    if (!old) await Deno.mkdir(to, { mode: 0o700 });
+    if (!old) await fs().mkdir(to, { mode: 0o700 });
     const oldMode = (old?.mode ?? 0o700) & 0o7777;
     const locked = (oldMode & 0o700) !== 0o700;
     if (locked) await setMode(to, oldMode | 0o700);
-    this.#top ??= await Deno.stat(to);
+    this.#top ??= await fs().stat(to);
     try {
       await this.#fill(from, to, !old);
     } catch (error) {
@@ -64,7 +67,7 @@ export class TreeCopier {
     const { watchdog } = this.#copier;
     const running = new Set<Promise<void>>();
     try {
-      for await (const { name, isDirectory } of Deno.readDir(from)) {
+      for await (const { name, isDirectory } of fs().readDir(from)) {
         watchdog.throwIfFailed();
         // A folder is copied alone, so that depth does not multiply the work.
         if (isDirectory) await Promise.all(running);
@@ -87,7 +90,7 @@ export class TreeCopier {
   }
 
   async #copyEntry(from: string, to: string, isNew: boolean): Promise<void> {
-    const info = await Deno.lstat(from);
+    const info = await fs().lstat(from);
     if (!info.isDirectory && !info.isFile && !info.isSymlink) {
       if (this.#skipSpecial) return;
       throw new TypeError(
@@ -95,7 +98,7 @@ export class TreeCopier {
           "pass `skipSpecial: true` to leave those out",
       );
     }
-    const old = isNew ? undefined : await unlessMissing(Deno.lstat(to));
+    const old = isNew ? undefined : await unlessMissing(fs().lstat(to));
     const entry = { from, to, info, old };
     if (info.isDirectory) return await this.copy(entry);
     if (old && !old.isFile && !old.isSymlink) {

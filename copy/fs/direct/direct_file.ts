@@ -1,15 +1,16 @@
-import { constants } from "node:fs";
+import {
+  type FileHandle,
+  isRefusal,
+  openFlags,
+  openHandle,
+  openWithFlag,
+  syncHandle,
+} from "../../../io/platform/handles.ts";
 import { KiB, MiB } from "../../../io/chunks/bytes.ts";
 import { checkCount } from "../../../io/checks/check.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Watchdog } from "../../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../../io/types.ts";
-import {
-  type FileHandle,
-  isRefusal,
-  openHandle,
-  openWithFlag,
-} from "../primitives/handles.ts";
 import { isSameNode } from "../primitives/identity.ts";
 
 /** The options of {@linkcode openDirectReader} and {@linkcode openDirectWriter}. */
@@ -67,7 +68,7 @@ export class DirectFile {
     { flags, mode }: { flags: number; mode?: number | undefined },
     watchdog: Watchdog,
   ): Promise<DirectFile> {
-    const { O_CREAT, O_TRUNC, O_DIRECT } = constants;
+    const { O_CREAT, O_TRUNC, O_DIRECT } = openFlags();
     watchdog.throwIfFailed();
     const plain = await openHandle(path, flags, mode);
     let direct;
@@ -110,7 +111,7 @@ export class DirectFile {
   }
 
   sync(): Promise<void> {
-    return this.#call(false, (handle) => handle.sync());
+    return this.#call(false, syncHandle);
   }
 
   /** Waits for a pending call, which could otherwise meet a reused descriptor. */

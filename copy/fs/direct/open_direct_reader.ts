@@ -1,4 +1,4 @@
-import { constants } from "node:fs";
+import { openFlags } from "../../../io/platform/handles.ts";
 import { ChunkReader } from "../../../io/chunks/chunk_reader.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { ChunkSource } from "../../../io/chunks/chunk_source.ts";
@@ -53,7 +53,7 @@ export function openDirectReader(
     const given = checkPath("The path", path);
     const buffers = alignedBuffers(options);
     await statFile("read", given);
-    const how = { flags: constants.O_RDONLY };
+    const how = { flags: openFlags().O_RDONLY };
     const file = await DirectFile.open(given, how, watchdog);
     const limits = { signal: options.signal };
     return extend(new ChunkReader(toChunkSource(file, buffers), limits), {

@@ -1,5 +1,5 @@
-import { constants } from "node:fs";
-import { dirname } from "node:path";
+import { openFlags } from "../../../io/platform/handles.ts";
+import { dirname } from "../../../io/platform/path.ts";
 import { ChunkWriter } from "../../../io/chunks/chunk_writer.ts";
 import type { ChunkSink, Report } from "../../../io/chunks/chunk_sink.ts";
 import { openWriter } from "../../../io/chunks/wrap.ts";
@@ -76,7 +76,7 @@ export function openDirectWriter(
     checkMode(mode);
     const buffers = alignedBuffers(options);
     const target = await fileTarget("write", given);
-    const { O_WRONLY, O_CREAT, O_TRUNC } = constants;
+    const { O_WRONLY, O_CREAT, O_TRUNC } = openFlags();
     const how = { flags: O_WRONLY | O_CREAT | O_TRUNC, mode };
     const file = await DirectFile.open(target.path, how, watchdog);
     const chunkSink = new BlockSink(

@@ -1,4 +1,4 @@
-import { requireDeno } from "../../../io/checks/require_deno.ts";
+import { requireFiles } from "../../../io/platform/runtime.ts";
 import { noop, promiseTry, settleWithin } from "../../../io/time/scheduling.ts";
 import type { Limits } from "../../../io/time/limits.ts";
 import { Watchdog } from "../../../io/time/watchdog.ts";
@@ -17,7 +17,7 @@ export async function fileJob<T>(
   { signal, timeout }: Limits,
   job: (watchdog: Watchdog) => Promise<T>,
 ): Promise<T> {
-  requireDeno(name);
+  requireFiles(name);
   const watchdog = new Watchdog({ signal, timeout });
   let done: { value: T } | undefined;
   const running = promiseTry(async () => {

@@ -31,7 +31,7 @@ Deno.test("fileJob() does not wait for a call that hangs", async () => {
   );
 });
 
-Deno.test("every helper works with only file permissions, and says what needs Deno", async () => {
+Deno.test("every helper works with only file permissions, and says that it needs files", async () => {
   const output = await runWithFilePermissions(`
     import * as fs from "${import.meta.resolve("../mod.ts")}";
     const root = await Deno.makeTempDir();
@@ -47,6 +47,7 @@ Deno.test("every helper works with only file permissions, and says what needs De
     console.log((await fs.readFileWithInfo(dir + "/c")).bytes.length);
     await Deno.remove(root, { recursive: true });
     Object.defineProperty(Deno, "version", { value: undefined });
+    Object.defineProperty(globalThis, "process", { value: undefined });
     for (const [name, fn] of Object.entries(fs)) {
       if (name === "splitExtension") continue;
       const { message } = await fn("a", "b").catch((error) => error);

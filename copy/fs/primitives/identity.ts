@@ -1,21 +1,23 @@
-import { codeOf, unlessMissing } from "./paths.ts";
+import { isErrorKind } from "../../../io/platform/errors.ts";
+import { type FileInfo, fs } from "../../../io/platform/fs.ts";
+import { unlessMissing } from "./paths.ts";
 
 /** Follows links, and resolves to `undefined` where they lead to nothing. */
 export async function statIfThere(
   path: string,
-): Promise<Deno.FileInfo | undefined> {
+): Promise<FileInfo | undefined> {
   try {
-    return await unlessMissing(Deno.stat(path));
+    return await unlessMissing(fs().stat(path));
   } catch (error) {
-    if (codeOf(error) === "ENOTDIR") return undefined;
+    if (isErrorKind(error, "NotADirectory")) return undefined;
     throw error;
   }
 }
 
 /** Whether both describe one file; `undefined` where files have no numbers. */
 export function isSameNode(
-  a: Pick<Deno.FileInfo, "dev" | "ino">,
-  b: Pick<Deno.FileInfo, "dev" | "ino">,
+  a: Pick<FileInfo, "dev" | "ino">,
+  b: Pick<FileInfo, "dev" | "ino">,
 ): boolean | undefined {
   return a.ino && b.ino ? a.ino === b.ino && a.dev === b.dev : undefined;
 }
@@ -25,11 +27,11 @@ export async function leadToOneFile(a: string, b: string): Promise<boolean> {
   const [first, second] = await Promise.all([statIfThere(a), statIfThere(b)]);
   if (!first || !second) return false;
   return isSameNode(first, second) ??
-    await Deno.realPath(a) === await Deno.realPath(b);
+    await fs().realPath(a) === await fs().realPath(b);
 }
 
 /** Whether nothing shows a change between two looks at a file. */
-export function isSameState(a: Deno.FileInfo, b: Deno.FileInfo): boolean {
+export function isSameState(a: FileInfo, b: FileInfo): boolean {
   return isSameNode(a, b) !== false && a.size === b.size &&
     a.mtime?.getTime() === b.mtime?.getTime() &&
     a.ctime?.getTime() === b.ctime?.getTime();

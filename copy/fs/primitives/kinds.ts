@@ -1,10 +1,12 @@
+import { systemError } from "../../../io/platform/errors.ts";
+import { type FileInfo, fs } from "../../../io/platform/fs.ts";
 import { checkCount } from "../../../io/checks/check.ts";
 import { resolveTarget, type Target } from "../target.ts";
 
 /** The error for a path that should be a regular file. `verb` is the attempt. */
 export function notAFile(verb: string, path: string, isFolder: boolean): Error {
   return isFolder
-    ? new Deno.errors.IsADirectory(`Cannot ${verb} ${path}: it is a folder`)
+    ? systemError("IsADirectory", `Cannot ${verb} ${path}: it is a folder`)
     : new TypeError(
       `Cannot ${verb} ${path}: it is a device, FIFO, socket or descriptor, ` +
         "not a regular file; open it and use copy()",
@@ -15,8 +17,8 @@ export function notAFile(verb: string, path: string, isFolder: boolean): Error {
 export async function statFile(
   verb: string,
   path: string,
-): Promise<Deno.FileInfo> {
-  const info = await Deno.stat(path);
+): Promise<FileInfo> {
+  const info = await fs().stat(path);
   if (info.isFile) return info;
   throw notAFile(verb, path, info.isDirectory);
 }

@@ -1,4 +1,5 @@
-import { basename } from "node:path";
+import { isErrorKind, systemError } from "../../../io/platform/errors.ts";
+import { basename } from "../../../io/platform/path.ts";
 import { type NameParts, splitExtension } from "../split_extension.ts";
 
 /** The longest name that common file systems take, in bytes. */
@@ -33,10 +34,11 @@ export async function claimName<T>(
     try {
       return await claim(n === 0 ? path : folder + numbered(parts, n));
     } catch (error) {
-      if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
+      if (!isErrorKind(error, "AlreadyExists")) throw error;
     }
   }
-  throw new Deno.errors.AlreadyExists(
+  throw systemError(
+    "AlreadyExists",
     `Cannot create ${path}: it exists, with every number up to ${MAX_NUMBER}`,
   );
 }

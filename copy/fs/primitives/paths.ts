@@ -1,11 +1,11 @@
-import { sep } from "node:path";
-import { fileURLToPath } from "node:url";
+import { isErrorKind } from "../../../io/platform/errors.ts";
+import { fromFileUrl, separator } from "../../../io/platform/path.ts";
 import { describe } from "../../../io/checks/check.ts";
 
 /** Returns a path argument as a string, or throws a `TypeError` that helps. */
 export function checkPath(name: string, path: unknown): string {
   if (path instanceof URL) {
-    if (path.protocol === "file:") return fileURLToPath(path);
+    if (path.protocol === "file:") return fromFileUrl(path);
     throw new TypeError(`${name} must be a file: URL, not ${path.protocol}`);
   }
   if (typeof path !== "string") {
@@ -22,12 +22,9 @@ export function checkPath(name: string, path: unknown): string {
 
 /** Like `join`, but leaves `..` to the system, which knows about links. */
 export function inFolder(folder: string, name: string): string {
-  return folder.endsWith(sep) ? folder + name : folder + sep + name;
-}
-
-/** The system's name for an error, such as `"ENOENT"`. */
-export function codeOf(error: unknown): string | undefined {
-  return (error as { code?: string } | null)?.code;
+  return folder.endsWith(separator())
+    ? folder + name
+    : folder + separator() + name;
 }
 
 /** Resolves to `undefined` where there is nothing at the path. */
@@ -37,7 +34,7 @@ export async function unlessMissing<T>(
   try {
     return await call;
   } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return undefined;
+    if (isErrorKind(error, "NotFound")) return undefined;
     throw error;
   }
 }

@@ -1,4 +1,5 @@
-import { dirname } from "node:path";
+import { fs, type FsFile } from "../../../io/platform/fs.ts";
+import { dirname } from "../../../io/platform/path.ts";
 import { closeResource } from "../../../io/chunks/closing.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { inFolder } from "./paths.ts";
@@ -16,7 +17,7 @@ export async function withTemporary<T>(
   try {
     return await job(path);
   } catch (error) {
-    await Deno.remove(path).catch(noop);
+    await fs().remove(path).catch(noop);
     // The caller has never heard of the temporary name.
     if (error instanceof Error && error.message.includes(path)) {
       error.message = error.message.replaceAll(path, () => target);
@@ -27,8 +28,8 @@ export async function withTemporary<T>(
 
 /** Runs `job` on a file that is being opened, and closes it however that ends. */
 export async function withFile<T>(
-  opening: Promise<Deno.FsFile>,
-  job: (file: Deno.FsFile) => Promise<T>,
+  opening: Promise<FsFile>,
+  job: (file: FsFile) => Promise<T>,
 ): Promise<T> {
   const file = await opening;
   try {
