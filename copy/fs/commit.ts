@@ -25,7 +25,7 @@ export interface CommitOptions {
  * system, and resolves to its final path. `file` stays open, so that a lock on
  * it lasts through the move. After a failure it is still at `from`.
  *
- * A replaced file hands on its mode, and its owner where that is allowed.
+ * A replaced file passes on its mode, and its owner where that is allowed.
  */
 export async function commitFile(
   file: FsFile,
@@ -34,7 +34,7 @@ export async function commitFile(
   options: CommitOptions = {},
 ): Promise<string> {
   const { replace = true, mode, signal } = options;
-  if (replace) await inheritAccess(from, to, mode);
+  if (replace) await inheritOwnerAndMode(from, to, mode);
   if (mode !== undefined) await setMode(from, mode);
   await withDeadline(() => file.sync(), Infinity, { signal });
   signal?.throwIfAborted();
@@ -62,7 +62,7 @@ export async function setMode(path: string, mode: number): Promise<void> {
   }
 }
 
-async function inheritAccess(
+async function inheritOwnerAndMode(
   from: string,
   to: string,
   mode: number | undefined,

@@ -3,7 +3,7 @@ import { requireDeno } from "../../io/platform/runtime.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { fileJob } from "./primitives/file_job.ts";
-import { checkMode } from "./primitives/kinds.ts";
+import { checkMode } from "./primitives/file_checks.ts";
 import { claimName } from "./primitives/numbering.ts";
 import { checkPath } from "./primitives/paths.ts";
 

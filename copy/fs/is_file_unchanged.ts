@@ -1,6 +1,6 @@
 import { describe } from "../../io/checks/check.ts";
 import type { SignalOptions } from "../../io/types.ts";
-import { isSameState, statIfThere } from "./primitives/identity.ts";
+import { isSameState, statIfExists } from "./primitives/identity.ts";
 import { fileJob } from "./primitives/file_job.ts";
 import { checkPath } from "./primitives/paths.ts";
 
@@ -41,7 +41,7 @@ export function isFileUnchanged(
         `The info must be a Deno.FileInfo, not ${describe(info)}`,
       );
     }
-    const now = await statIfThere(given);
+    const now = await statIfExists(given);
     return now !== undefined && isSameState(info, now);
   });
 }

@@ -1,5 +1,5 @@
 import type { SignalOptions } from "../../io/types.ts";
-import { leadToOneFile } from "./primitives/identity.ts";
+import { areSameFile } from "./primitives/identity.ts";
 import { fileJob } from "./primitives/file_job.ts";
 import { checkPath } from "./primitives/paths.ts";
 
@@ -32,6 +32,6 @@ export function isSameFile(
   return fileJob(
     "isSameFile",
     options,
-    () => leadToOneFile(checkPath("A path", a), checkPath("A path", b)),
+    () => areSameFile(checkPath("A path", a), checkPath("A path", b)),
   );
 }

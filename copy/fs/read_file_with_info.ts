@@ -12,7 +12,7 @@ import type { SignalOptions } from "../../io/types.ts";
 import { readAll } from "../transfer/read_all.ts";
 import { isSameState } from "./primitives/identity.ts";
 import { fileJob } from "./primitives/file_job.ts";
-import { statFile } from "./primitives/kinds.ts";
+import { statFile } from "./primitives/file_checks.ts";
 import { checkPath } from "./primitives/paths.ts";
 
 /** Options for {@linkcode readFileWithInfo}. */
@@ -76,7 +76,7 @@ export function readFileWithInfo(
           { option: "maxBytes", limit },
         );
       }
-      const bytes = await readQuietly(given, limit, signal);
+      const bytes = await readWithoutAtime(given, limit, signal);
       if (isSameState(info, await fs().stat(given))) return { bytes, info };
     }
     throw new ChangedError(
@@ -85,7 +85,7 @@ export function readFileWithInfo(
   });
 }
 
-async function readQuietly(
+async function readWithoutAtime(
   path: string,
   maxBytes: number,
   signal: AbortSignal,

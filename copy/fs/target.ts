@@ -1,6 +1,7 @@
 import { systemError } from "../../io/platform/errors.ts";
 import { fs } from "../../io/platform/fs.ts";
 import { basename, dirname, isAbsolute } from "../../io/platform/path.ts";
+import { notAFile } from "./primitives/file_checks.ts";
 import { checkPath, inFolder, unlessMissing } from "./primitives/paths.ts";
 
 /** Where a write to some path would land. */
@@ -45,6 +46,13 @@ export async function resolveTarget(path: string | URL): Promise<Target> {
     "FilesystemLoop",
     `Cannot follow ${given}: it leads through more than ${MAX_LINKS} links`,
   );
+}
+
+/** Where a write would land, which must be a regular file or nothing yet. */
+export async function fileTarget(verb: string, path: string): Promise<Target> {
+  const target = await resolveTarget(path);
+  if (target.kind === "file" || target.kind === "missing") return target;
+  throw notAFile(verb, path, target.kind === "folder");
 }
 
 async function withRealFolder(path: string): Promise<string> {

@@ -7,9 +7,10 @@ import type { CopyOptions } from "../transfer/copy.ts";
 import { Transfer } from "../transfer/transfer.ts";
 import { commitFile } from "./commit.ts";
 import { fileJob } from "./primitives/file_job.ts";
-import { checkMode, fileTarget } from "./primitives/kinds.ts";
+import { checkMode } from "./primitives/file_checks.ts";
 import { checkPath } from "./primitives/paths.ts";
 import { withFile, withTemporary } from "./primitives/temporary.ts";
+import { fileTarget } from "./target.ts";
 
 /** Options for {@linkcode writeFileAtomic}. */
 export interface WriteFileAtomicOptions extends CopyOptions {

@@ -9,11 +9,12 @@ import {
   type ProgressOptions,
 } from "../../transfer/progress.ts";
 import { syncFolder } from "../commit.ts";
-import { leadToOneFile } from "../primitives/identity.ts";
+import { areSameFile } from "../primitives/identity.ts";
 import { fileJob } from "../primitives/file_job.ts";
-import { fileTarget, statFile } from "../primitives/kinds.ts";
+import { statFile } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
 import { withFile } from "../primitives/temporary.ts";
+import { fileTarget } from "../target.ts";
 
 /** Options for {@linkcode appendFileTo}. */
 export interface AppendFileToOptions extends SignalOptions, ProgressOptions {
@@ -61,7 +62,7 @@ export function appendFileTo(
     checkProgressOptions(options);
     await statFile("append", source);
     const target = await fileTarget("append to", given);
-    if (await leadToOneFile(source, target.path)) {
+    if (await areSameFile(source, target.path)) {
       throw new TypeError(
         `Cannot append ${source} to ${given}: they are the same file`,
       );

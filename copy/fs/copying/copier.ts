@@ -34,7 +34,7 @@ export interface CopyPathOptions extends SignalOptions, ProgressOptions {
  * The system copies fastest, but can be neither watched nor stopped. Up to this
  * size it is over too soon for that to matter.
  */
-const QUICK_SIZE = 4 * MiB;
+const MAX_SYSTEM_COPY = 4 * MiB;
 
 const SET_USER = 0o4000;
 const SET_GROUP = 0o2000;
@@ -52,7 +52,7 @@ export class Copier {
   readonly meter: ProgressMeter;
   readonly watchdog: Watchdog;
   readonly #hardLink: boolean;
-  readonly #quickSize: number;
+  readonly #maxSystemCopy: number;
 
   /** All of its work must run in `meter.during()`. */
   constructor(options: CopyPathOptions, watchdog: Watchdog) {
@@ -60,7 +60,7 @@ export class Copier {
     this.watchdog = watchdog;
     this.#hardLink = options.hardLink ?? false;
     const watched = options.signal || options.onProgress;
-    this.#quickSize = watched ? QUICK_SIZE : Infinity;
+    this.#maxSystemCopy = watched ? MAX_SYSTEM_COPY : Infinity;
     this.meter = new ProgressMeter(options, watchdog);
   }
 
@@ -83,11 +83,11 @@ export class Copier {
   }
 
   async #copyContent({ from, info, old }: Entry, to: string): Promise<void> {
-    // The system would hand on set-user-ID before `copyTraits` can judge it.
+    // The system would pass on set-user-ID before `copyAttributes` can judge it.
     const privileged = (info.mode ?? 0) & (SET_USER | SET_GROUP);
-    // It may also hand on a mode that forbids opening the copy to sync it.
+    // It may also pass on a mode that forbids opening the copy to sync it.
     const locked = old && ((info.mode ?? 0o600) & 0o600) !== 0o600;
-    const bySystem = info.size <= this.#quickSize && !privileged && !locked;
+    const bySystem = info.size <= this.#maxSystemCopy && !privileged && !locked;
     if (bySystem) {
       await fs().copyFile(from, to);
       this.meter.written += info.size || (await fs().stat(to)).size;
@@ -96,7 +96,10 @@ export class Copier {
       await withFile(
         fs().open(from),
         (input) =>
-          withFile(fs().open(to, how), (output) => this.#pour(input, output)),
+          withFile(
+            fs().open(to, how),
+            (output) => this.#copyStream(input, output),
+          ),
       );
     }
     if (old) {
@@ -104,10 +107,10 @@ export class Copier {
       const sync = (file: FsFile) => this.watchdog.wait(file.sync());
       await withFile(fs().open(to, { write: true }), sync);
     }
-    await (bySystem ? copyTimes : copyTraits)(info, to);
+    await (bySystem ? copyTimes : copyAttributes)(info, to);
   }
 
-  async #pour(input: FsFile, output: FsFile): Promise<void> {
+  async #copyStream(input: FsFile, output: FsFile): Promise<void> {
     const write = async (p: Uint8Array) => {
       const count = await output.write(p);
       this.meter.written += count;
@@ -125,7 +128,7 @@ async function copyTimes(
 }
 
 /** Gives `to` the mode and the times in `info`. */
-export async function copyTraits(
+export async function copyAttributes(
   info: FileInfo,
   to: string,
 ): Promise<void> {

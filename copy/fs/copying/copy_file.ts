@@ -1,8 +1,9 @@
 import { fs } from "../../../io/platform/fs.ts";
-import { isSameNode, leadToOneFile } from "../primitives/identity.ts";
+import { areSameFile, isSameNode } from "../primitives/identity.ts";
 import { fileJob } from "../primitives/file_job.ts";
-import { fileTarget, notAFile } from "../primitives/kinds.ts";
+import { notAFile } from "../primitives/file_checks.ts";
 import { checkPath, unlessMissing } from "../primitives/paths.ts";
+import { fileTarget } from "../target.ts";
 import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
 
 /** Options for {@linkcode copyFile}. */
@@ -81,7 +82,7 @@ async function inspect(
     throw notAFile("replace", target, old.isDirectory);
   }
   // The second test also keeps a link from replacing the file it leads to.
-  if (old && (isSameNode(info, old) || await leadToOneFile(from, to))) {
+  if (old && (isSameNode(info, old) || await areSameFile(from, to))) {
     throw new TypeError(
       `Cannot copy ${source} to ${target}: they are the same file`,
     );

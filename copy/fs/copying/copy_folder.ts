@@ -4,7 +4,7 @@ import { dirname } from "../../../io/platform/path.ts";
 import { fileJob } from "../primitives/file_job.ts";
 import { checkPath, unlessMissing } from "../primitives/paths.ts";
 import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
-import { findOverlap, realPathToBe } from "./overlap.ts";
+import { findOverlap, realPathAllowMissing } from "./overlap.ts";
 import { TreeCopier } from "./tree_copier.ts";
 
 /** Options for {@linkcode copyFolder}. */
@@ -75,7 +75,7 @@ async function inspect(source: string, target: string): Promise<Entry> {
       `Cannot copy ${source}: it is not a folder; use copyFile()`,
     );
   }
-  const to = await realPathToBe(target);
+  const to = await realPathAllowMissing(target);
   const overlap = await findOverlap(from, to);
   if (overlap) {
     throw new TypeError(`Cannot copy ${source} to ${target}: ${overlap}`);

@@ -7,25 +7,28 @@ import {
   relative,
   separator,
 } from "../../../io/platform/path.ts";
-import { leadToOneFile } from "../primitives/identity.ts";
+import { areSameFile } from "../primitives/identity.ts";
 import { unlessMissing } from "../primitives/paths.ts";
 
 /** The path without links, for one whose last parts need not exist yet. */
-export async function realPathToBe(path: string): Promise<string> {
+export async function realPathAllowMissing(path: string): Promise<string> {
   const real = await unlessMissing(fs().realPath(path));
   if (real !== undefined) return real;
   if (dirname(path) === path) return await fs().realPath(path);
-  const planned = join(await realPathToBe(dirname(path)), basename(path));
+  const planned = join(
+    await realPathAllowMissing(dirname(path)),
+    basename(path),
+  );
   // `..` behind a missing part leads back to what exists, and may be a link.
   return await unlessMissing(fs().realPath(planned)) ?? planned;
 }
 
-/** The way from `folder` down to `path`, if that lies in it. Both are real. */
-function wayDown(folder: string, path: string): string | undefined {
-  const way = relative(folder, path);
-  const leaves = way === ".." || way.startsWith(`..${separator()}`) ||
-    isAbsolute(way);
-  return leaves ? undefined : way;
+/** `path` relative to `folder`, if it lies in it. Both are real. */
+function subpathOf(folder: string, path: string): string | undefined {
+  const subpath = relative(folder, path);
+  const leaves = subpath === ".." || subpath.startsWith(`..${separator()}`) ||
+    isAbsolute(subpath);
+  return leaves ? undefined : subpath;
 }
 
 /** Says how copying one real path to another would write to the source. */
@@ -33,11 +36,13 @@ export async function findOverlap(
   from: string,
   to: string,
 ): Promise<string | undefined> {
-  if (await leadToOneFile(from, to)) return "they are the same folder";
-  if (wayDown(from, to) !== undefined) return "the target is inside the source";
+  if (await areSameFile(from, to)) return "they are the same folder";
+  if (subpathOf(from, to) !== undefined) {
+    return "the target is inside the source";
+  }
   // Copying a/b to a puts a/b/b at a/b.
-  const way = wayDown(to, from);
-  const hit = way &&
-    await fs().lstat(join(from, way)).then(() => true, () => false);
-  return hit ? `its ${way} would land on the source itself` : undefined;
+  const subpath = subpathOf(to, from);
+  const hit = subpath &&
+    await fs().lstat(join(from, subpath)).then(() => true, () => false);
+  return hit ? `its ${subpath} would land on the source itself` : undefined;
 }

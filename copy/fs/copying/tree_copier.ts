@@ -3,9 +3,9 @@ import { type FileInfo, fs } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { setMode } from "../commit.ts";
 import { isSameNode } from "../primitives/identity.ts";
-import { notAFile } from "../primitives/kinds.ts";
+import { notAFile } from "../primitives/file_checks.ts";
 import { inFolder, unlessMissing } from "../primitives/paths.ts";
-import { type Copier, copyTraits, type Entry } from "./copier.ts";
+import { type Copier, copyAttributes, type Entry } from "./copier.ts";
 
 /** Files in flight. Each is several system calls that wait for each other. */
 const CONCURRENCY = 16;
@@ -15,7 +15,7 @@ export class TreeCopier {
   readonly #copier: Copier;
   readonly #skipSpecial: boolean;
   /** The top of the target, which must never turn up in the source. */
-  #top: FileInfo | undefined;
+  #root: FileInfo | undefined;
 
   constructor(copier: Copier, skipSpecial: boolean) {
     this.#copier = copier;
@@ -43,7 +43,7 @@ export class TreeCopier {
       );
     }
     // Only a mount can hide this from the check of the paths.
-    if (this.#top && isSameNode(info, this.#top)) {
+    if (this.#root && isSameNode(info, this.#root)) {
       throw new TypeError(`Cannot copy ${from}: it is the target of the copy`);
     }
     this.#copier.watchdog.throwIfFailed();
@@ -52,18 +52,18 @@ export class TreeCopier {
     const oldMode = (old?.mode ?? 0o700) & 0o7777;
     const locked = (oldMode & 0o700) !== 0o700;
     if (locked) await setMode(to, oldMode | 0o700);
-    this.#top ??= await fs().stat(to);
+    this.#root ??= await fs().stat(to);
     try {
-      await this.#fill(from, to, !old);
+      await this.#copyChildren(from, to, !old);
     } catch (error) {
       if (locked) await setMode(to, oldMode).catch(noop);
       throw error;
     }
     // Last, since filling it changes its times.
-    await copyTraits(info, to);
+    await copyAttributes(info, to);
   }
 
-  async #fill(from: string, to: string, isNew: boolean): Promise<void> {
+  async #copyChildren(from: string, to: string, isNew: boolean): Promise<void> {
     const { watchdog } = this.#copier;
     const running = new Set<Promise<void>>();
     try {

@@ -45,19 +45,19 @@ export function alignedBuffers(
 }
 
 /**
- * A file that is open twice: past the page cache, and in the ordinary way for
- * what is not aligned and for when the system refuses.
+ * A file that is open twice: for direct I/O, and for buffered I/O of
+ * what is not aligned or when the system refuses.
  */
 export class DirectFile {
   /** Whether direct I/O is in use. It can only turn false. */
   direct: boolean;
-  readonly #plain: FileHandle;
+  readonly #buffered: FileHandle;
   readonly #direct: FileHandle | undefined;
   #pending: Promise<unknown> | undefined;
   #closing: Promise<void> | undefined;
 
-  private constructor(plain: FileHandle, direct: FileHandle | undefined) {
-    this.#plain = plain;
+  private constructor(buffered: FileHandle, direct: FileHandle | undefined) {
+    this.#buffered = buffered;
     this.#direct = direct;
     this.direct = direct !== undefined;
   }
@@ -70,21 +70,21 @@ export class DirectFile {
   ): Promise<DirectFile> {
     const { O_CREAT, O_TRUNC, O_DIRECT } = openFlags();
     watchdog.throwIfFailed();
-    const plain = await openHandle(path, flags, mode);
+    const buffered = await openHandle(path, flags, mode);
     let direct;
     try {
       direct = await openWithFlag(path, flags & ~(O_CREAT | O_TRUNC), O_DIRECT)
         // A mode may forbid writing to all but the open that created the file.
         .catch(() => undefined);
       // The path may have been given to another file between the two.
-      if (direct && !isSameNode(await plain.stat(), await direct.stat())) {
+      if (direct && !isSameNode(await buffered.stat(), await direct.stat())) {
         await direct.close();
         direct = undefined;
       }
       watchdog.throwIfFailed();
-      return new DirectFile(plain, direct);
+      return new DirectFile(buffered, direct);
     } catch (error) {
-      await new DirectFile(plain, direct).close().catch(noop);
+      await new DirectFile(buffered, direct).close().catch(noop);
       throw error;
     }
   }
@@ -117,7 +117,7 @@ export class DirectFile {
   /** Waits for a pending call, which could otherwise meet a reused descriptor. */
   close(): Promise<void> {
     return this.#closing ??= Promise.resolve(this.#pending).catch(noop)
-      .then(() => Promise.all([this.#plain.close(), this.#direct?.close()]))
+      .then(() => Promise.all([this.#buffered.close(), this.#direct?.close()]))
       .then(noop);
   }
 
@@ -129,11 +129,11 @@ export class DirectFile {
     if (this.#closing) {
       return Promise.reject(new TypeError("The file is closed"));
     }
-    if (!aligned || !this.direct) return this.#pending = call(this.#plain);
+    if (!aligned || !this.direct) return this.#pending = call(this.#buffered);
     return this.#pending = call(this.#direct!).catch((error) => {
       if (!isRefusal(error)) throw error;
       this.direct = false;
-      return call(this.#plain);
+      return call(this.#buffered);
     });
   }
 }

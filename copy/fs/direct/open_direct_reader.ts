@@ -5,7 +5,7 @@ import type { ChunkSource } from "../../../io/chunks/chunk_source.ts";
 import type { ByteReader } from "../../../io/types.ts";
 import { extend } from "../../extend.ts";
 import { fileJob } from "../primitives/file_job.ts";
-import { statFile } from "../primitives/kinds.ts";
+import { statFile } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
 import {
   alignedBuffers,
@@ -17,7 +17,7 @@ import {
 export interface DirectReader extends ByteReader {
   /**
    * Whether direct I/O is in use. It is false, or turns false at a read, where the
-   * system refuses; reading then goes on in the ordinary way.
+   * system refuses; reading then falls back to buffered I/O.
    */
   readonly direct: boolean;
 }

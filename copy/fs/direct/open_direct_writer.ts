@@ -8,8 +8,9 @@ import type { ByteWriter } from "../../../io/types.ts";
 import { extend } from "../../extend.ts";
 import { syncFolder } from "../commit.ts";
 import { fileJob } from "../primitives/file_job.ts";
-import { checkMode, fileTarget } from "../primitives/kinds.ts";
+import { checkMode } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
+import { fileTarget } from "../target.ts";
 import {
   alignedBuffers,
   DirectFile,
@@ -37,7 +38,7 @@ export interface DirectWriterOptions extends DirectOptions {
 export interface DirectWriter extends ByteWriter {
   /**
    * Whether direct I/O is in use. It is false, or turns false at a write, where the
-   * system refuses; writing then goes on in the ordinary way.
+   * system refuses; writing then falls back to buffered I/O.
    */
   readonly direct: boolean;
 }

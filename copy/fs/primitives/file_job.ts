@@ -4,10 +4,10 @@ import type { Limits } from "../../../io/time/limits.ts";
 import { Watchdog } from "../../../io/time/watchdog.ts";
 
 /** How long a failed job may take to clean up before it is left to it, in ms. */
-const CLEANUP_PATIENCE = 1000;
+const CLEANUP_TIMEOUT = 1000;
 
 /**
- * The frame of the functions that work on paths. `job` looks at its watchdog
+ * Runs a function that works on paths. `job` looks at its watchdog
  * between system calls, so that after an abort it has cleaned up by the time the
  * call rejects. If it was past the point of no return, it succeeds. A system call
  * that hangs holds up only the job, and not its caller.
@@ -27,7 +27,7 @@ export async function fileJob<T>(
   try {
     await watchdog.wait(running);
   } catch (error) {
-    await settleWithin(running, CLEANUP_PATIENCE).catch(noop);
+    await settleWithin(running, CLEANUP_TIMEOUT).catch(noop);
     if (!done) throw error;
   } finally {
     watchdog.dispose();

@@ -3,7 +3,7 @@ import { type FileInfo, fs } from "../../../io/platform/fs.ts";
 import { unlessMissing } from "./paths.ts";
 
 /** Follows links, and resolves to `undefined` where they lead to nothing. */
-export async function statIfThere(
+export async function statIfExists(
   path: string,
 ): Promise<FileInfo | undefined> {
   try {
@@ -23,8 +23,8 @@ export function isSameNode(
 }
 
 /** Whether both paths lead to one file that exists. */
-export async function leadToOneFile(a: string, b: string): Promise<boolean> {
-  const [first, second] = await Promise.all([statIfThere(a), statIfThere(b)]);
+export async function areSameFile(a: string, b: string): Promise<boolean> {
+  const [first, second] = await Promise.all([statIfExists(a), statIfExists(b)]);
   if (!first || !second) return false;
   return isSameNode(first, second) ??
     await fs().realPath(a) === await fs().realPath(b);

@@ -1,7 +1,6 @@
 import { systemError } from "../../../io/platform/errors.ts";
 import { type FileInfo, fs } from "../../../io/platform/fs.ts";
 import { checkCount } from "../../../io/checks/check.ts";
-import { resolveTarget, type Target } from "../target.ts";
 
 /** The error for a path that should be a regular file. `verb` is the attempt. */
 export function notAFile(verb: string, path: string, isFolder: boolean): Error {
@@ -21,13 +20,6 @@ export async function statFile(
   const info = await fs().stat(path);
   if (info.isFile) return info;
   throw notAFile(verb, path, info.isDirectory);
-}
-
-/** Where a write would land, which must be a regular file or nothing yet. */
-export async function fileTarget(verb: string, path: string): Promise<Target> {
-  const target = await resolveTarget(path);
-  if (target.kind === "file" || target.kind === "missing") return target;
-  throw notAFile(verb, path, target.kind === "folder");
 }
 
 /** Throws unless `mode` is unset or a set of permission bits. */
