@@ -8,7 +8,7 @@ import { partialAt, partialBeside, partialIn } from "./disk/find_partial.ts";
 import type { Claim, PartialFile } from "./disk/partial_file.ts";
 import { sha256Hex } from "./disk/sha256.ts";
 import type { DownloadResult } from "./download.ts";
-import { fileNameOf } from "./file_name.ts";
+import { fileNameOf } from "./names/file_name.ts";
 import type { Job, Opening } from "./job.ts";
 import { sizeOf } from "./ranges.ts";
 import { Round } from "./round.ts";

@@ -1,8 +1,8 @@
 /** The name of a download, where the server or the URL has to give it. */
 
-import { splitExtension } from "../../copy/fs/split_extension.ts";
-import { printable } from "../../io/checks/printable.ts";
-import { unescapeBytes } from "../rules/url.ts";
+import { splitExtension } from "../../../copy/fs/split_extension.ts";
+import { printable } from "../../../io/checks/printable.ts";
+import { unescapeBytes } from "../../rules/url.ts";
 
 /** Leaves room for a number and our suffixes within the usual 255. */
 const MAX_NAME_BYTES = 200;
