@@ -1,26 +1,33 @@
-/** Reads expected digests, from the `checksum` option and from `Repr-Digest`. */
+/** Reads the digest that the caller expects. */
 
 import { describe } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
 
 /** A digest that the content must have. */
 export interface Checksum {
-  /** As `node:crypto` names it. */
+  /** A CRC, or a hash as `node:crypto` names it. */
   algorithm: string;
   hex: string;
-  /** Who says so, for the message. */
-  source: "checksum" | "Repr-Digest";
+  /** Who says so: `"checksum"`, or the name of a header. */
+  source: string;
 }
 
-const HEX_LENGTHS: Record<string, number> = {
+/** How many hex digits each digest has. */
+export const HEX_LENGTHS: Record<string, number> = {
   md5: 32,
   sha1: 40,
   sha256: 64,
   sha384: 96,
   sha512: 128,
+  crc32: 8,
+  crc32c: 8,
+  crc64nvme: 16,
 };
 
-function hexOf(base64: string): string {
+const HASHES = ["sha256", "sha384", "sha512", "sha1", "md5"];
+
+/** The bytes of `base64` in hex, or `""` if it is not base64. */
+export function hexOf(base64: string): string {
   try {
     return Array.from(
       atob(base64.replaceAll("-", "+").replaceAll("_", "/")),
@@ -31,18 +38,23 @@ function hexOf(base64: string): string {
   }
 }
 
-/** Reads `sha256:HEX` or the subresource-integrity form, `sha256-BASE64`. */
+/**
+ * Reads `sha256:HEX`, the subresource-integrity form `sha256-BASE64`, or bare
+ * hex, whose length tells the hash.
+ */
 export function parseChecksum(text: string): Checksum {
   if (typeof text !== "string") {
     throw new TypeError(`checksum must be a string, not ${describe(text)}`);
   }
+  text = text.trim();
+  if (/^[\da-f]+$/i.test(text)) return parseBareHex(text);
   const [, name = "", mark, value = ""] =
-    /^(md5|sha-?(?:1|256|384|512))([:-])(.*)$/is.exec(text.trim()) ?? [];
+    /^(md5|sha-?(?:1|256|384|512))([:-])(.*)$/is.exec(text) ?? [];
   const algorithm = name.toLowerCase().replace("-", "");
   const length = HEX_LENGTHS[algorithm];
   if (!length) {
     throw new TypeError(
-      `checksum must be like "sha256:HEX" or "sha256-BASE64", with sha256, sha384, sha512, sha1 or md5, not "${
+      `checksum must be hex, or like "sha256:HEX" or "sha256-BASE64", with sha256, sha384, sha512, sha1 or md5, not "${
         printable(text).replace(/(?<=^.{24}).+/s, "…")
       }"`,
     );
@@ -57,15 +69,15 @@ export function parseChecksum(text: string): Checksum {
   throw new TypeError(`checksum must have ${wanted} after "${name}${mark}"`);
 }
 
-/** The first digest that we can check in a `Repr-Digest` (RFC 9530). */
-export function parseReprDigest(header = ""): Checksum | undefined {
-  const members = /(?:^|,)\s*sha-(256|512)=:([\w+/=]+):/gi;
-  for (const [, bits, value] of header.matchAll(members)) {
-    const algorithm = `sha${bits}`;
-    const hex = hexOf(value!);
-    if (hex.length === HEX_LENGTHS[algorithm]) {
-      return { algorithm, hex, source: "Repr-Digest" };
-    }
+function parseBareHex(hex: string): Checksum {
+  const algorithm = HASHES.find((name) => HEX_LENGTHS[name] === hex.length);
+  if (algorithm) {
+    return { algorithm, hex: hex.toLowerCase(), source: "checksum" };
   }
-  return undefined;
+  const lengths = HASHES.map((name) => `${HEX_LENGTHS[name]} (${name})`);
+  throw new TypeError(
+    `checksum has ${hex.length} hex digits, but must have one of ${
+      lengths.join(", ")
+    }`,
+  );
 }

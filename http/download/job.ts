@@ -14,7 +14,8 @@ import { carriedRange } from "../rules/continuation.ts";
 import { cannotFetch, statusError } from "../rules/failures.ts";
 import { type Range, type Version, versionOf } from "../rules/version.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
-import { type Checksum, parseChecksum, parseReprDigest } from "./checksum.ts";
+import { type Checksum, parseChecksum } from "./checksum.ts";
+import { parseReprDigest } from "./digests.ts";
 import type { DownloadOptions } from "./download.ts";
 
 export const MAX_SEGMENTS = 64;

@@ -1,7 +1,12 @@
-import type { Hash } from "node:crypto";
 import { ChecksumError } from "../../io/errors.ts";
 import { cannotFetch } from "../rules/failures.ts";
 import type { Checksum } from "./checksum.ts";
+import { Crc, isCrc } from "./crc.ts";
+
+interface Hash {
+  update(bytes: Uint8Array): unknown;
+  digest(encoding: "hex"): string;
+}
 
 /** Hashes a file in order, although its bytes may arrive in any. */
 export class Verifier {
@@ -18,8 +23,10 @@ export class Verifier {
   static async of(checksums: Checksum[]): Promise<Verifier> {
     const verifier = new Verifier(checksums);
     for (const { algorithm } of checksums) {
-      const { createHash } = await import("node:crypto");
-      verifier.#hashes.set(algorithm, createHash(algorithm));
+      const hash = isCrc(algorithm)
+        ? new Crc(algorithm)
+        : (await import("node:crypto")).createHash(algorithm);
+      verifier.#hashes.set(algorithm, hash);
     }
     return verifier;
   }
@@ -45,7 +52,7 @@ export class Verifier {
     for (const { algorithm, hex: expected, source } of this.#checksums) {
       const actual = digests.get(algorithm)!;
       if (actual === expected) continue;
-      const who = source === "checksum" ? "the checksum" : "its Repr-Digest";
+      const who = source === "checksum" ? "the checksum" : `its ${source}`;
       throw new ChecksumError(
         cannotFetch(
           url,

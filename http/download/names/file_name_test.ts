@@ -27,6 +27,19 @@ Deno.test("Content-Disposition gives one harmless component", () => {
       [`filename=com1`, "_com1"],
       [`filename=a.part.state`, "a.part.state_"],
       [`filename=${"x".repeat(300)}.tar.gz`, `${"x".repeat(193)}.tar.gz`],
+      [`filename=${"x".repeat(255)}`, "x".repeat(255)],
+      [String.raw`filename="re\port \"1\".txt"`, "report _1_.txt"],
+      [String.raw`filename="dir\\a.txt"`, "a.txt"],
+      [String.raw`filename="..\..\a.txt"`, "a.txt"],
+      [`filename*=utf8''caf%C3%A9.txt`, "café.txt"],
+      [`filename*=windows-1251''%E4%E0.txt`, "да.txt"],
+      [`filename*=UTF-8''caf%E9.txt; filename=a.txt`, "a.txt"],
+      [`filename*=''b.txt; filename=a.txt`, "a.txt"],
+      [`filename*1=".txt"; filename*0*=UTF-8''%C3%A9`, "é.txt"],
+      [`filename*0*=UTF-8''%E2%82; filename*1*=%AC; filename*3=x`, "€"],
+      [`filename*1=a.txt`, "url.bin"],
+      [`filename="a%41.txt"`, "a%41.txt"],
+      [`note="\\"; filename=b.txt"; filename=a.txt`, "a.txt"],
       [`filename=".."`, "url.bin"],
       [`name="filename=a.txt"`, "url.bin"],
     ]
@@ -40,4 +53,13 @@ Deno.test("otherwise a URL gives the name", () => {
   assertEquals(nameOf("", "blob/4f1c", "app.zip"), "app.zip");
   assertEquals(nameOf("", "app-2.zip", "latest"), "app-2.zip");
   assertEquals(nameOf("", "dir/"), "download");
+});
+
+Deno.test("a redirect to a script does not cost a file its name", () => {
+  for (const script of ["get.php?id=3", "File.ASPX", "cgi-bin/fetch.cgi"]) {
+    assertEquals(nameOf("", script, "weights.bin"), "weights.bin");
+    assertEquals(nameOf("", script, "LICENSE"), "LICENSE");
+    assertEquals(nameOf("", "weights.bin", script), "weights.bin");
+  }
+  assertEquals(nameOf("", "index.php", "/"), "index.php");
 });
