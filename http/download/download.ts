@@ -1,73 +1,17 @@
 import { resolveTarget } from "../../copy/fs/target.ts";
 import { checkPath } from "../../copy/fs/primitives/paths.ts";
-import type { ProgressOptions } from "../../copy/transfer/progress.ts";
 import { checkOptions } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
 import { requireDeno } from "../../io/checks/require_deno.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Closer, Writer } from "../../io/types.ts";
-import type { FetchingOptions } from "../client/borrow.ts";
 import { diskError } from "./disk/partial_file.ts";
 import { Job } from "./job.ts";
 import { FileDownload } from "./to_file.ts";
 import { downloadToSink } from "./to_sink.ts";
+import type { DownloadOptions, DownloadResult, DownloadUrl } from "./types.ts";
 
-/**
- * Options for {@linkcode download}. Unless you or the client set them,
- * `headersTimeout` and `idleTimeout` are 30 s, and there are five retries with a
- * first delay of 500 ms.
- */
-export interface DownloadOptions extends FetchingOptions, ProgressOptions {
-  /**
-   * A file, which is replaced, or a folder, in which the server or the URL names
-   * a new file. A device or a FIFO is written to.
-   *
-   * @default {"."}
-   */
-  path?: string | URL | undefined;
-  /**
-   * The digest that the file must have, as `"sha256:HEX"` or `"sha256-BASE64"`,
-   * with `sha256`, `sha384`, `sha512`, `sha1` or `md5`.
-   */
-  checksum?: string | undefined;
-  /**
-   * How many ranges to fetch at once, each on its own connection; 64 at most.
-   *
-   * @default {1}
-   */
-  segments?: number | undefined;
-  /**
-   * The highest speed of all segments together, in bytes a second.
-   *
-   * @default {Infinity}
-   */
-  rate?: number | undefined;
-  /**
-   * The largest file to accept. A larger one is a `LimitError`.
-   *
-   * @default {Infinity}
-   */
-  maxBytes?: number | undefined;
-  /**
-   * Whether a failure leaves what has arrived, for a later run to go on from.
-   * Data with a wrong checksum is never kept.
-   *
-   * @default {true}
-   */
-  keepPartial?: boolean | undefined;
-}
-
-/** What {@linkcode download} has done. */
-export interface DownloadResult {
-  /** Where the file is. */
-  path: string;
-  /** Its size in bytes. */
-  size: number;
-  /** How many of those an earlier run had fetched. */
-  resumed: number;
-  /** How many requests it took, redirects not counted. */
-  attempts: number;
-}
+export type * from "./types.ts";
 
 /**
  * Downloads a URL to a file, through stalls, cuts and crashes, and never joins
@@ -99,13 +43,13 @@ export interface DownloadResult {
  * @returns The path, the size and what it took.
  */
 export async function download(
-  url: string | URL,
+  url: DownloadUrl,
   options: DownloadOptions = {},
 ): Promise<DownloadResult> {
   requireDeno("download");
   checkOptions(options);
   const given = checkPath("path", options.path ?? ".");
-  const job = new Job(url, options);
+  const job = new Job(typeof url === "function" ? await url() : url, options);
   return await job.run(async () => {
     const { path, kind } = await resolveTarget(given).catch((error) => {
       throw diskError(error, given);
