@@ -1,4 +1,6 @@
 import { quoteMeantUrl } from "../http/rules/url.ts";
+import { isErrorKind } from "../io/platform/errors.ts";
+import { onInterrupt } from "../io/platform/process.ts";
 import { type Command, UsageError } from "./command.ts";
 import { note } from "./terminal.ts";
 import { VERSION } from "./version.ts";
@@ -52,18 +54,14 @@ async function dispatch(argv: string[], signal: AbortSignal): Promise<void> {
 /** Runs the command line, and resolves to the exit status. */
 export async function main(args: string[]): Promise<number> {
   const controller = new AbortController();
-  const signals: Deno.Signal[] = Deno.build.os === "windows"
-    ? ["SIGINT", "SIGBREAK"]
-    : ["SIGINT", "SIGTERM"];
-  const interrupt = () => controller.abort();
-  for (const signal of signals) Deno.addSignalListener(signal, interrupt);
+  const stopListening = onInterrupt(() => controller.abort());
   try {
     await dispatch(args, controller.signal);
     return controller.signal.aborted ? 130 : 0;
   } catch (error) {
     if (controller.signal.aborted) return 130;
     // The reader has seen enough, as `head` does.
-    if (error instanceof Deno.errors.BrokenPipe) return 0;
+    if (isErrorKind(error, "BrokenPipe")) return 0;
     const message = error instanceof Error ? error.message : String(error);
     if (!(error instanceof UsageError)) {
       note(`sluice: ${message}`);
@@ -73,6 +71,6 @@ export async function main(args: string[]): Promise<number> {
     note(`sluice: ${message} (see "sluice ${topic}--help")`);
     return 2;
   } finally {
-    for (const signal of signals) Deno.removeSignalListener(signal, interrupt);
+    stopListening();
   }
 }

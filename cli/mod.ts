@@ -8,9 +8,7 @@
  * @module
  */
 
+import { args, exit, isMain } from "../io/platform/process.ts";
 import { main } from "./main.ts";
 
-if (!("Deno" in globalThis)) {
-  throw new TypeError("Cannot run sluice in this runtime: it needs Deno");
-}
-if (import.meta.main) Deno.exit(await main(Deno.args));
+if (isMain(import.meta)) await exit(await main(args()));

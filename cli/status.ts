@@ -2,6 +2,7 @@
 
 import type { Progress } from "../copy/transfer/progress.ts";
 import type { ClientEvent } from "../http/options/types.ts";
+import { consoleSize, stderr } from "../io/platform/stdio.ts";
 import { note, writeStderr } from "./terminal.ts";
 import { formatDuration, formatSize } from "./units.ts";
 
@@ -48,17 +49,9 @@ export function eventLine(event: ClientEvent): string | undefined {
   }
 }
 
-function terminalColumns(): number {
-  try {
-    return Deno.consoleSize().columns || 80;
-  } catch {
-    return 80;
-  }
-}
-
 /** A bar on a terminal, and a plain line now and then anywhere else. */
 export class Status {
-  readonly #isTerminal = Deno.stderr.isTerminal();
+  readonly #isTerminal = stderr.isTerminal();
   #showsBar = false;
   #loggedAt = performance.now();
 
@@ -85,7 +78,9 @@ export class Status {
 
   #show(progress: Progress): void {
     if (this.#isTerminal) {
-      writeStderr(CLEAR_LINE + progressLine(progress, terminalColumns()));
+      writeStderr(
+        CLEAR_LINE + progressLine(progress, consoleSize()?.columns ?? 80),
+      );
       this.#showsBar = true;
     } else if (performance.now() - this.#loggedAt >= LOG_INTERVAL) {
       this.#loggedAt = performance.now();

@@ -1,14 +1,12 @@
 /** Writes text from users and servers to a terminal as nothing but text. */
 
 import { printable } from "../io/checks/printable.ts";
-
-const encoder = new TextEncoder();
+import { stderr } from "../io/platform/stdio.ts";
 
 /** Writes `text` as it is, control characters included, to standard error. */
 export function writeStderr(text: string): void {
-  let rest = encoder.encode(text);
   try {
-    while (rest.length > 0) rest = rest.subarray(Deno.stderr.writeSync(rest));
+    stderr.print(text);
   } catch {
     // Nobody listens any more, which is no reason to stop the work.
   }

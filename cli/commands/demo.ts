@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { download } from "../../http/mod.ts";
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
+import { isDeno } from "../../io/platform/runtime.ts";
 import { type Fault, serveFaults } from "../../testing/mod.ts";
 import { type Command, parseFlags, UsageError } from "../command.ts";
 import { Status } from "../status.ts";
@@ -41,6 +42,11 @@ export const command: Command = {
   async run(args, signal) {
     if (parseFlags(args, {}).operands.length > 0) {
       throw new UsageError("demo takes no arguments");
+    }
+    if (!isDeno()) {
+      throw new Error(
+        "Cannot run demo in this runtime: its server needs Deno",
+      );
     }
     const body = randomBytes(SIZE);
     const expected = sha256(body);

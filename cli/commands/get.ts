@@ -2,15 +2,17 @@ import { createClient } from "../../http/client/create_client.ts";
 import { download, type DownloadResult } from "../../http/download/download.ts";
 import { Job } from "../../http/download/job.ts";
 import { downloadToSink } from "../../http/download/to_sink.ts";
+import { reasonOf } from "../../io/platform/errors.ts";
+import { fs } from "../../io/platform/fs.ts";
+import { stdout } from "../../io/platform/stdio.ts";
 import type { Command } from "../command.ts";
 import { Status } from "../status.ts";
 import { formatDuration, formatSize } from "../units.ts";
 import { HELP, parseGet } from "./get_flags.ts";
 
 async function readCertificates(path: string): Promise<string> {
-  const bytes = await Deno.readFile(path).catch((error) => {
-    const why = error.message.replace(/ \(os error.*/s, "");
-    throw new Error(`Cannot read --cacert ${path}: ${why}`);
+  const bytes = await fs().readFile(path).catch((error) => {
+    throw new Error(`Cannot read --cacert ${path}: ${reasonOf(error)}`);
   });
   // PEM is ASCII, so a byte-order mark and the zeros of UTF-16 can simply go.
   const pem = new TextDecoder()
@@ -43,7 +45,7 @@ export const command: Command = {
     try {
       if (options.path === "-") {
         const job = new Job(url, options);
-        const written = await job.run(() => downloadToSink(job, Deno.stdout));
+        const written = await job.run(() => downloadToSink(job, stdout));
         result = { path: "-", ...written };
       } else result = await download(url, options);
     } finally {
