@@ -43,7 +43,7 @@ export function eventLine(event: ClientEvent): string | undefined {
         after(event.delay)
       }: ${event.reason}`;
     case "restart":
-      return `Starting again: ${event.reason}`;
+      return `Restarting: ${event.reason}`;
     default:
       return undefined;
   }

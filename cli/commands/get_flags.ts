@@ -27,7 +27,7 @@ export const HELP = `
 
 Durations are like 30, 30s, 2m or 500ms, and 0 is no limit. Sizes are like 1500,
 1.5M or 10MiB. HTTP_PROXY, HTTPS_PROXY and NO_PROXY are honoured. Run the same
-command again to go on after an interruption.`.slice(1);
+command again to resume after an interruption.`.slice(1);
 
 const TEXT = { type: "string" } as const;
 
