@@ -5,7 +5,7 @@ import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import { isDeno } from "../../io/platform/runtime.ts";
 import { type Fault, serveFaults } from "../../testing/mod.ts";
 import { type Command, parseFlags, UsageError } from "../command.ts";
-import { Status } from "../status.ts";
+import { Status } from "../status/status.ts";
 import { formatDuration, formatSize } from "../units.ts";
 
 const SIZE = 48 * MiB;

@@ -6,9 +6,9 @@ import { reasonOf } from "../../io/platform/errors.ts";
 import { fs } from "../../io/platform/fs.ts";
 import { stdout } from "../../io/platform/stdio.ts";
 import type { Command } from "../command.ts";
-import { Status } from "../status.ts";
+import { Status } from "../status/status.ts";
 import { formatDuration, formatSize } from "../units.ts";
-import { HELP, parseGet } from "./get_flags.ts";
+import { HELP, parseGet } from "../get/flags.ts";
 
 async function readCertificates(path: string): Promise<string> {
   const bytes = await fs().readFile(path).catch((error) => {

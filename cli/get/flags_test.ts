@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { UsageError } from "../command.ts";
-import { parseGet } from "./get_flags.ts";
+import { parseGet } from "./flags.ts";
 
 const URL = "https://example.com/a";
 

@@ -1,10 +1,10 @@
 /** Shows how a download is going, on standard error. */
 
-import type { Progress } from "../copy/transfer/progress.ts";
-import type { ClientEvent } from "../http/options/types.ts";
-import { consoleSize, stderr } from "../io/platform/stdio.ts";
-import { note, writeStderr } from "./terminal.ts";
-import { formatDuration, formatSize } from "./units.ts";
+import type { Progress } from "../../copy/transfer/progress.ts";
+import type { ClientEvent } from "../../http/options/types.ts";
+import { consoleSize, stderr } from "../../io/platform/stdio.ts";
+import { note, writeStderr } from "../terminal.ts";
+import { formatDuration, formatSize } from "../units.ts";
 
 /** The time between two lines of progress in a log, in milliseconds. */
 const LOG_INTERVAL = 5000;
