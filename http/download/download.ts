@@ -2,10 +2,12 @@ import { resolveTarget } from "../../copy/fs/target.ts";
 import { checkPath } from "../../copy/fs/primitives/paths.ts";
 import { checkOptions } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
-import { requireDeno } from "../../io/checks/require_deno.ts";
+import { systemError } from "../../io/platform/errors.ts";
+import { fs } from "../../io/platform/fs.ts";
+import { requireFiles } from "../../io/platform/runtime.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Closer, Writer } from "../../io/types.ts";
-import { diskError } from "./disk/partial_file.ts";
+import { diskError } from "./disk/disk_error.ts";
 import { Job } from "./job.ts";
 import { FileDownload } from "./to_file.ts";
 import { downloadToSink } from "./to_sink.ts";
@@ -46,7 +48,7 @@ export async function download(
   url: DownloadUrl,
   options: DownloadOptions = {},
 ): Promise<DownloadResult> {
-  requireDeno("download");
+  requireFiles("download");
   checkOptions(options);
   const given = checkPath("path", options.path ?? ".");
   const job = new Job(typeof url === "function" ? await url() : url, options);
@@ -61,7 +63,8 @@ export async function download(
       };
     }
     if (kind === "missing" && /[/\\]$/.test(given)) {
-      throw new Deno.errors.NotFound(
+      throw systemError(
+        "NotFound",
         printable(`Cannot write to ${given}: the folder does not exist`),
       );
     }
@@ -75,7 +78,7 @@ export async function download(
 /** Opening a FIFO waits for its reader, who may never come. */
 async function openSpecial(path: string, job: Job): Promise<Writer & Closer> {
   const named = (error: unknown) => Promise.reject(diskError(error, path));
-  const opening = Deno.open(path, { append: true }).catch(named);
+  const opening = fs().open(path, { append: true }).catch(named);
   try {
     const file = await job.watchdog.wait(opening);
     return {

@@ -1,4 +1,5 @@
 import { ChecksumError } from "../../io/errors.ts";
+import { builtin } from "../../io/platform/runtime.ts";
 import { cannotFetch } from "../rules/failures.ts";
 import type { Checksum } from "./checksum.ts";
 import { Crc, isCrc } from "./crc.ts";
@@ -20,12 +21,12 @@ export class Verifier {
   }
 
   /** `node:crypto` is loaded only if needed: it takes as long as all our code. */
-  static async of(checksums: Checksum[]): Promise<Verifier> {
+  static of(checksums: Checksum[]): Verifier {
     const verifier = new Verifier(checksums);
     for (const { algorithm } of checksums) {
       const hash = isCrc(algorithm)
         ? new Crc(algorithm)
-        : (await import("node:crypto")).createHash(algorithm);
+        : builtin("crypto", "verify a checksum").createHash(algorithm);
       verifier.#hashes.set(algorithm, hash);
     }
     return verifier;

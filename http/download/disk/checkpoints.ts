@@ -13,7 +13,7 @@ export class Checkpoints {
   readonly #save: () => Promise<void>;
   readonly #alarm = new Alarm(() => this.#ring());
   #saving: Promise<void> | undefined;
-  #startedAt = performance.now();
+  #startedAt: number | undefined;
 
   /** `save` must not reject. */
   constructor(save: () => Promise<void>) {
@@ -22,7 +22,14 @@ export class Checkpoints {
 
   /** Tells that there is something new to save. */
   changed(): void {
+    this.#startedAt ??= performance.now();
     this.#alarm.ringBy(this.#startedAt + INTERVAL);
+  }
+
+  /** Resolves after a save: the one under way, or else a new one. */
+  async saveNow(): Promise<void> {
+    if (!this.#saving) this.#ring();
+    await this.#saving;
   }
 
   /** Starts no save until the next change, and waits for the one under way. */

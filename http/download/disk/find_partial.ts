@@ -3,9 +3,12 @@
 import { claimName } from "../../../copy/fs/primitives/numbering.ts";
 import { inFolder } from "../../../copy/fs/primitives/paths.ts";
 import { printable } from "../../../io/checks/printable.ts";
+import { systemError } from "../../../io/platform/errors.ts";
+import { fs } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { type Claim, PartialFile } from "./partial_file.ts";
-import { PART_SUFFIX, readState, STATE_SUFFIX } from "./state.ts";
+import { PART_SUFFIX, STATE_SUFFIX, stemOf } from "./paths.ts";
+import { readState } from "./state.ts";
 
 /** The partial file for `path`, whatever it holds. */
 export async function partialAt(
@@ -14,7 +17,8 @@ export async function partialAt(
 ): Promise<PartialFile> {
   const partial = await PartialFile.open(path, claim);
   if (partial) return partial;
-  throw new Deno.errors.Busy(
+  throw systemError(
+    "Busy",
     printable(`Cannot write ${path}: another download is writing to it`),
   );
 }
@@ -24,7 +28,7 @@ export async function partialIn(
   folder: string,
   claim: Claim,
 ): Promise<PartialFile | undefined> {
-  for await (const { name } of Deno.readDir(folder)) {
+  for await (const { name } of fs().readDir(folder)) {
     if (!name.endsWith(STATE_SUFFIX)) continue;
     const path = inFolder(folder, name);
     const state = await readState(path);
@@ -41,16 +45,17 @@ export function partialBeside(
   claim: Claim,
 ): Promise<PartialFile> {
   return claimName(path, async (base) => {
-    const state = await readState(base + STATE_SUFFIX);
+    const stem = await stemOf(base);
+    const state = await readState(stem + STATE_SUFFIX);
     if (typeof state === "object" && state.urlHash === claim.urlHash) {
       return await partialAt(base, claim);
     }
-    const part = await Deno.lstat(base + PART_SUFFIX).catch(noop);
+    const part = await fs().lstat(stem + PART_SUFFIX).catch(noop);
     const isFree = state === "missing"
       ? !part || (part.isFile && part.size === 0)
       : state === "torn" && part?.isFile;
     const partial = isFree && await PartialFile.open(base, claim);
     if (partial) return partial;
-    throw new Deno.errors.AlreadyExists(`${base}${PART_SUFFIX} is taken`);
+    throw systemError("AlreadyExists", `${base}${PART_SUFFIX} is taken`);
   });
 }

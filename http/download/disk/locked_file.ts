@@ -1,51 +1,53 @@
+import { setMode } from "../../../copy/fs/commit.ts";
+import { fs, type FsFile } from "../../../io/platform/fs.ts";
+import { type FileLock, openLocked } from "../../../io/platform/lock.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 
-/** A run that ends just as we start may move the file from under us. */
-const MAX_OPENS = 5;
-
-/**
- * A file that no other run can take while this one lives, with reads and writes
- * at an offset. The system drops the lock with the process, so none goes stale.
- */
+/** A file that no other run can take, with reads and writes at an offset. */
 export class LockedFile {
   readonly path: string;
-  readonly handle: Deno.FsFile;
-  /** Deno runs the calls on one handle in turn, so syncs get their own. */
-  readonly #syncer: Deno.FsFile;
+  readonly handle: FsFile;
+  readonly #lock: FileLock;
+  /** The calls on one handle run in turn, so syncs get their own. */
+  #syncer: FsFile | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
-  private constructor(path: string, handle: Deno.FsFile, syncer: Deno.FsFile) {
+  private constructor(path: string, lock: FileLock) {
     this.path = path;
-    this.handle = handle;
-    this.#syncer = syncer;
+    this.handle = lock.file;
+    this.#lock = lock;
   }
 
-  /** Opens or creates the file, or resolves to `undefined` if it is taken. */
-  static async open(path: string): Promise<LockedFile | undefined> {
-    for (let opens = 0; opens < MAX_OPENS; opens++) {
-      const before = await Deno.lstat(path).catch(noop);
-      if (before && !before.isFile) {
-        throw new Error("something that is not a plain file has that name");
+  /**
+   * Opens or creates the file, with no more permissions than `mode`. Resolves to
+   * `undefined` if it is taken.
+   */
+  static async open(
+    path: string,
+    options: { mode: number; signal: AbortSignal | undefined },
+  ): Promise<LockedFile | undefined> {
+    const lock = await openLocked(path, options);
+    if (!lock) return undefined;
+    try {
+      const { nlink, mode } = lock.file.statSync();
+      if ((nlink ?? 1) <= 1) {
+        const extra = (mode ?? 0) & 0o066 & ~options.mode;
+        if (extra) await setMode(path, mode! & options.mode);
+        return new LockedFile(path, lock);
       }
-      const options = { read: true, write: true, create: true };
-      const handle = await Deno.open(path, options);
-      let file;
-      try {
-        if (!await handle.tryLock(true)) return undefined;
-        const held = await handle.stat();
-        const named = await Deno.lstat(path).catch(noop);
-        if (!named || named.ino !== held.ino) continue;
-        // A second name may be a finished download, which must not change.
-        if ((held.nlink ?? 1) > 1) await Deno.remove(path);
-        else {
-          const syncer = await Deno.open(path, { write: true });
-          return file = new LockedFile(path, handle, syncer);
-        }
-      } finally {
-        if (!file) handle.close();
-      }
+      // A second name may be a finished download, which must not change.
+      await fs().remove(path);
+    } catch (error) {
+      await lock.release();
+      throw error;
     }
-    return undefined;
+    await lock.release();
+    return await LockedFile.open(path, options);
+  }
+
+  /** Rejects if the lock is lost. It goes before each change to the state. */
+  verify(): Promise<void> {
+    return this.#lock.verify();
   }
 
   /** Writes all of `chunk`, and tells `onWritten` of each part that is done. */
@@ -55,6 +57,7 @@ export class LockedFile {
     onWritten: (end: number) => void,
   ): Promise<void> {
     return this.#from(at, async () => {
+      await this.verify();
       for (let done = 0; done < chunk.length;) {
         done += await this.handle.write(chunk.subarray(done));
         onWritten(at + done);
@@ -76,18 +79,19 @@ export class LockedFile {
   }
 
   /** Resolves once all finished writes are on the disk. */
-  sync(): Promise<void> {
-    return this.#syncer.syncData();
+  async sync(): Promise<void> {
+    this.#syncer ??= await fs().open(this.path, { write: true });
+    await this.#syncer.syncData();
   }
 
-  close(): void {
-    this.#syncer.close();
-    this.handle.close();
+  close(): Promise<void> {
+    this.#syncer?.close();
+    return this.#lock.release();
   }
 
   #from<T>(at: number, run: () => Promise<T>): Promise<T> {
     const result = this.#queue.then(() => {
-      this.handle.seekSync(at, Deno.SeekMode.Start);
+      this.handle.seekSync(at, 0);
       return run();
     });
     this.#queue = result.catch(noop);

@@ -1,46 +1,35 @@
-import { dirname } from "node:path";
 import { commitFile, syncFolder } from "../../../copy/fs/commit.ts";
-import { concat, KiB } from "../../../io/chunks/bytes.ts";
-import { printable } from "../../../io/checks/printable.ts";
+import { concat, KiB, MiB } from "../../../io/chunks/bytes.ts";
+import { fs } from "../../../io/platform/fs.ts";
+import { dirname } from "../../../io/platform/path.ts";
 import { noop } from "../../../io/time/scheduling.ts";
-import { type Range, type Version, versionOf } from "../../rules/version.ts";
+import type { Range, Version } from "../../rules/version.ts";
 import { union } from "../ranges.ts";
 import { Checkpoints } from "./checkpoints.ts";
+import { diskError } from "./disk_error.ts";
 import { LockedFile } from "./locked_file.ts";
+import { PART_SUFFIX, STATE_SUFFIX, stemOf } from "./paths.ts";
 import { sha256Hex } from "./sha256.ts";
-import {
-  PART_SUFFIX,
-  readState,
-  removeState,
-  STATE_SUFFIX,
-  writeState,
-} from "./state.ts";
+import { readState, removeState, writeState } from "./state.ts";
 
 /** How much of the end of each range goes into `sampleHash`. */
 const SAMPLE = 4 * KiB;
 
+/** A download up to this size has a state only if it fails or takes a while. */
+export const SMALL_DOWNLOAD: number = MiB;
+
 /** Who a partial file is for. */
 export interface Claim {
   urlHash: string;
+  /** Ends the wait for a lock. */
+  signal?: AbortSignal;
   /** Is told if a save in the background fails. */
   onError(error: unknown): void;
 }
 
-/** `error` in its own class, with a message that names the file. */
-export function diskError(error: unknown, path: string): unknown {
-  if (!(error instanceof Error) || error.name === "NotCapable") return error;
-  const why = error instanceof Deno.errors.NotFound
-    ? `the folder ${dirname(path)} does not exist`
-    : error.message.replace(/ \(os error \d+\).*/s, "");
-  const Failure = error.constructor as ErrorConstructor;
-  const message = printable(`Cannot write ${path}: ${why}`);
-  const { code } = error as { code?: string };
-  return Object.assign(new Failure(message), { cause: error, code });
-}
-
 /** `PATH.part` with its state file, which never claims more than is on disk. */
 export class PartialFile {
-  /** The path without the suffix. */
+  /** The path of the finished file. */
   readonly base: string;
   /** What the bytes are part of; unset until a response has told. */
   version: Version | undefined;
@@ -49,12 +38,22 @@ export class PartialFile {
   /** Whether it holds another download's bytes, which stay until `reset()`. */
   isForeign = false;
   readonly #file: LockedFile;
+  readonly #statePath: string;
+  readonly #mode: number;
   readonly #urlHash: string;
   readonly #checkpoints: Checkpoints;
+  #hasState = false;
 
-  private constructor(base: string, file: LockedFile, claim: Claim) {
+  private constructor(
+    base: string,
+    file: LockedFile,
+    mode: number,
+    claim: Claim,
+  ) {
     this.base = base;
     this.#file = file;
+    this.#statePath = file.path.slice(0, -PART_SUFFIX.length) + STATE_SUFFIX;
+    this.#mode = mode;
     this.#urlHash = claim.urlHash;
     this.#checkpoints = new Checkpoints(() =>
       this.#naming(this.#save()).catch(claim.onError)
@@ -69,26 +68,33 @@ export class PartialFile {
     base: string,
     claim: Claim,
   ): Promise<PartialFile | undefined> {
+    const path = await stemOf(base) + PART_SUFFIX;
+    // Until it gets the mode of the file it replaces, it must hide as much.
+    const mode = await fs().lstat(base).then(() => 0o600, () => 0o666);
     let file;
     try {
-      file = await LockedFile.open(base + PART_SUFFIX);
-      const partial = file && new PartialFile(base, file, claim);
-      if (!partial || await partial.#load()) return partial;
-      // A mistyped URL must not cost what the right one has fetched.
-      partial.isForeign = (await file!.handle.stat()).size > 0;
-      if (!partial.isForeign) await partial.#reset();
+      file = await LockedFile.open(path, { mode, signal: claim.signal });
+      if (!file) return undefined;
+      const partial = new PartialFile(base, file, mode, claim);
+      await partial.#load();
       return partial;
     } catch (error) {
       if (file?.handle.statSync().size === 0) {
-        await Deno.remove(file.path).catch(noop);
+        await fs().remove(path).catch(noop);
       }
-      file?.close();
-      throw diskError(error, base + PART_SUFFIX);
+      await file?.close();
+      claim.signal?.throwIfAborted();
+      throw diskError(error, path);
     }
   }
 
   /** `chunk` must stay as it is until this settles. */
   async write(at: number, chunk: Uint8Array): Promise<void> {
+    const size = this.version?.size ?? at + chunk.length;
+    // The first state marks the file as this URL's, and reserves a disk block.
+    if (!this.#hasState && size > SMALL_DOWNLOAD) {
+      await this.#checkpoints.saveNow();
+    }
     await this.#checkpoints.overdue;
     await this.#naming(this.#file.write(at, chunk, (end) => {
       this.ranges = union(this.ranges, { start: at, end });
@@ -108,68 +114,81 @@ export class PartialFile {
   /** Moves the whole file to `path`, closes it, and tells where it went. */
   async commit(path: string, replace: boolean): Promise<string> {
     const { handle, path: from } = this.#file;
+    const size = this.ranges[0]?.end ?? 0;
     await this.#checkpoints.settle();
     try {
-      await handle.truncate(this.ranges[0]?.end ?? 0);
+      await this.#file.verify();
+      if (handle.statSync().size !== size) await handle.truncate(size);
       path = await commitFile(handle, from, path, { replace });
     } catch (error) {
       throw diskError(error, path);
     }
-    await removeState(this.base + STATE_SUFFIX);
-    this.#file.close();
+    await this.#removeState();
+    await this.#file.close();
     return path;
   }
 
   /** Saves or removes the file, and closes it. No write may be pending. */
   async abandon(keep: boolean): Promise<void> {
     await this.#checkpoints.settle();
-    // If this fails, the state that was saved before is still true.
-    if (keep && this.ranges.length > 0) await this.#save().catch(noop);
-    else if (!this.isForeign) {
-      await removeState(this.base + STATE_SUFFIX);
-      await Deno.remove(this.#file.path).catch(noop);
+    try {
+      await this.#file.verify();
+      if (keep && this.ranges.length > 0) await this.#save();
+      else if (!this.isForeign) {
+        await this.#removeState();
+        await fs().remove(this.#file.path);
+      }
+    } catch {
+      // The state that was saved before is still true.
     }
-    this.#file.close();
+    await this.#file.close();
   }
 
-  async #load(): Promise<boolean> {
-    const state = await readState(this.base + STATE_SUFFIX);
+  async #load(): Promise<void> {
+    const state = await readState(this.#statePath);
+    this.#hasState = state !== "missing";
     const isOurs = typeof state === "object" &&
       state.urlHash === this.#urlHash && state.ranges.length > 0 &&
       state.sampleHash === await this.#sampleHash(state.ranges);
-    if (!isOurs) return false;
-    this.version = state.version;
-    this.ranges = state.ranges;
-    return true;
+    if (isOurs) {
+      this.version = state.version;
+      this.ranges = state.ranges;
+    } else if (this.#file.handle.statSync().size > 0) {
+      // A mistyped URL must not cost what the right one has fetched.
+      this.isForeign = true;
+    } else await this.#removeState();
   }
 
   async #reset(): Promise<void> {
     await this.#checkpoints.settle();
-    const { size } = await this.#file.handle.stat();
+    await this.#file.verify();
     this.version = undefined;
     this.ranges = [];
     this.isForeign = false;
-    if (size > 0) {
-      // The old claims must be gone for good before their bytes are.
-      await removeState(this.base + STATE_SUFFIX);
-      await syncFolder(dirname(this.base));
-      await this.#file.handle.truncate();
-    }
-    // An empty state marks the file as this URL's, and reserves a disk block.
-    await this.#save();
+    // The old claims must be gone for good before their bytes are.
+    if (await this.#removeState()) await syncFolder(dirname(this.base));
+    await this.#file.handle.truncate();
   }
 
   async #save(): Promise<void> {
     const { ranges } = this;
-    const version = {
-      ...this.version ?? versionOf({ status: 200, headers: new Headers() }),
-    };
+    const version = { ...this.version! };
     const [sampleHash] = await Promise.all([
       this.#sampleHash(ranges),
       ranges.length > 0 && this.#file.sync(),
     ]);
     const state = { urlHash: this.#urlHash, version, ranges, sampleHash };
-    await writeState(this.base + STATE_SUFFIX, state);
+    await this.#file.verify();
+    await writeState(this.#statePath, state, this.#mode);
+    this.#hasState = true;
+  }
+
+  /** Tells whether there was one. */
+  async #removeState(): Promise<boolean> {
+    if (!this.#hasState) return false;
+    this.#hasState = false;
+    await removeState(this.#statePath);
+    return true;
   }
 
   async #sampleHash(ranges: Range[]): Promise<string> {

@@ -219,9 +219,40 @@ Deno.test("a mistyped URL leaves the partial file alone", async () => {
   await t.assertHolds();
 });
 
-Deno.test("a name too long for its state file leaves nothing", async () => {
+Deno.test("any legal name works, and resumes", async () => {
+  for (const name of ["n".repeat(241), "n".repeat(255), "€".repeat(85)]) {
+    await using t = await prepare({ faults: [cut(500_000), cut(400_000)] });
+    // Names that differ only where they are cut must not share a partial file.
+    const paths = [name, `${name.slice(0, -1)}m`]
+      .map((name) => `${t.folder.path}/${name}`);
+    for (const path of paths) await t.runToFault({ path });
+    assertEquals((await t.run({ path: paths[0] })).resumed, 500_000);
+    assertEquals((await t.run({ path: paths[1] })).resumed, 400_000);
+    assertEquals(t.folder.names().length, 2);
+    assertBytes(await Deno.readFile(paths[0]), BODY);
+  }
+});
+
+Deno.test("a name that is too long fails at once, and leaves nothing", async () => {
   await using t = await prepare({});
-  const error = await t.runToFault({ path: t.path + "x".repeat(245) });
+  const error = await t.runToFault({ path: t.path + "x".repeat(252) });
   assert(error.message.includes("too long"));
-  assertEquals(t.folder.names(), []);
+  assertEquals([t.folder.names(), t.requests.length], [[], 0]);
+});
+
+Deno.test("a partial file is no more readable than its target", {
+  ignore: Deno.build.os === "windows",
+}, async () => {
+  await using t = await prepare({ faults: [cut(9000), cut(9000)] });
+  const modes = () =>
+    t.folder.names()
+      .map((name) => Deno.statSync(`${t.folder.path}/${name}`).mode & 0o777);
+  await t.runToFault();
+  await Deno.chmod(`${t.path}.part`, 0o644);
+  await Deno.writeTextFile(t.path, "old");
+  await Deno.chmod(t.path, 0o640);
+  await t.runToFault();
+  assertEquals(modes(), [0o640, 0o600, 0o600]);
+  await t.run();
+  assertEquals(modes(), [0o640]);
 });

@@ -1,11 +1,10 @@
 /** The state file beside a partial download. docs/download.md has its format. */
 
+import { fs, type OpenOptions } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
 import type { Range, Version } from "../../rules/version.ts";
-
-export const PART_SUFFIX = ".part";
-export const STATE_SUFFIX = ".part.state";
+import { DRAFT_SUFFIX } from "./paths.ts";
 
 const FORMAT = "sluice-download";
 const TEXTS = [
@@ -87,18 +86,18 @@ export function parseState(text: string): State | undefined {
 export async function readState(
   path: string,
 ): Promise<State | "missing" | "torn"> {
-  const info = await Deno.lstat(path).catch(noop);
+  const info = await fs().lstat(path).catch(noop);
   if (!info) return "missing";
   if (!info.isFile || info.size > MiB) return "torn";
-  return parseState(await Deno.readTextFile(path).catch(() => "")) ?? "torn";
+  return parseState(await fs().readTextFile(path).catch(() => "")) ?? "torn";
 }
 
 async function writeSynced(
   path: string,
   bytes: Uint8Array,
-  options: Deno.OpenOptions,
+  options: OpenOptions,
 ): Promise<void> {
-  const file = await Deno.open(path, { write: true, ...options });
+  const file = await fs().open(path, { write: true, ...options });
   try {
     for (let done = 0; done < bytes.length;) {
       done += await file.write(bytes.subarray(done));
@@ -111,22 +110,26 @@ async function writeSynced(
 }
 
 /** Replaces the state at `path`, so that it is the old one or the new one. */
-export async function writeState(path: string, state: State): Promise<void> {
+export async function writeState(
+  path: string,
+  state: State,
+  mode: number,
+): Promise<void> {
   const bytes = new TextEncoder().encode(formatState(state));
-  const draft = `${path}.tmp`;
+  const draft = path + DRAFT_SUFFIX;
   try {
-    await Deno.remove(draft).catch(noop);
-    await writeSynced(draft, bytes, { createNew: true });
-    await Deno.rename(draft, path);
+    await fs().remove(draft).catch(noop);
+    await writeSynced(draft, bytes, { createNew: true, mode });
+    await fs().rename(draft, path);
   } catch (error) {
-    await Deno.remove(draft).catch(noop);
-    if (!(await Deno.lstat(path).catch(noop))?.isFile) throw error;
+    await fs().remove(draft).catch(noop);
+    if (!(await fs().lstat(path).catch(noop))?.isFile) throw error;
     // A full disk has no room for a draft, but the old file has its block.
     await writeSynced(path, bytes, {});
   }
 }
 
 export async function removeState(path: string): Promise<void> {
-  await Deno.remove(path).catch(noop);
-  await Deno.remove(`${path}.tmp`).catch(noop);
+  await fs().remove(path).catch(noop);
+  await fs().remove(path + DRAFT_SUFFIX).catch(noop);
 }

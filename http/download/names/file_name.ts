@@ -32,8 +32,8 @@ export function safeName(name: string): string {
     printable(last).replace(/[<>:"|?*]/g, "_").replace(/^[.\s]+/, ""),
   ).replace(/[.\s]+$/, "");
   if (DEVICE.test(plain)) return `_${plain}`;
-  // It must not pass for the state of another download.
-  return /\.part\.state(\.tmp)?$/i.test(plain) ? `${plain}_` : plain;
+  // It must not pass for the state or the lock of another download.
+  return /\.part\.(state(\.tmp)?|lock)$/i.test(plain) ? `${plain}_` : plain;
 }
 
 /** `urls` are those of the response and of the request, in that order. */
