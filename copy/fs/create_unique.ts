@@ -4,7 +4,7 @@ import { noop } from "../../io/time/scheduling.ts";
 import type { SignalOptions } from "../../io/types.ts";
 import { fileJob } from "./primitives/file_job.ts";
 import { checkMode } from "./primitives/file_checks.ts";
-import { claimName } from "./primitives/numbering.ts";
+import { claimName, splitBefore } from "./primitives/numbering.ts";
 import { checkPath } from "./primitives/paths.ts";
 
 /** Options for {@linkcode createUniqueFile} and {@linkcode createUniqueFolder}. */
@@ -14,6 +14,12 @@ export interface CreateUniqueOptions extends SignalOptions {
    * folder.
    */
   mode?: number | undefined;
+  /**
+   * The end of the name that stays after the number: `".txt.s3"` for
+   * `report-1.txt.s3`, or `""` for a number at the very end. By default what
+   * {@linkcode splitExtension} finds for a file, and `""` for a folder.
+   */
+  extension?: string | undefined;
 }
 
 /** A file that has just been created. Disposal closes it. */
@@ -43,7 +49,7 @@ export interface UniqueFile extends Disposable {
  * ```
  *
  * @param path The path to try first, in a folder that exists.
- * @param options The mode, and a signal.
+ * @param options The mode, the extension, and a signal.
  * @returns The path and the open file.
  */
 export function createUniqueFile(
@@ -52,10 +58,10 @@ export function createUniqueFile(
 ): Promise<UniqueFile> {
   return fileJob("createUniqueFile", options, async (watchdog) => {
     requireDeno("createUniqueFile", "since it gives a Deno.FsFile");
-    const { mode = 0o666 } = options;
+    const { mode = 0o666, extension } = options;
     checkMode(mode);
     const how = { read: true, write: true, createNew: true, mode };
-    return await claimName(checkPath("The path", path), async (path) => {
+    const claim = async (path: string) => {
       watchdog.throwIfFailed();
       const file = await fs().open(path, how) as Deno.FsFile;
       if (watchdog.failure) {
@@ -65,7 +71,9 @@ export function createUniqueFile(
       }
       watchdog.throwIfFailed();
       return { path, file, [Symbol.dispose]: () => file[Symbol.dispose]() };
-    });
+    };
+    const split = extension === undefined ? undefined : splitBefore(extension);
+    return await claimName(checkPath("The path", path), claim, split);
   });
 }
 
@@ -85,7 +93,7 @@ export function createUniqueFile(
  * ```
  *
  * @param path The path to try first, in a folder that exists.
- * @param options The mode, and a signal.
+ * @param options The mode, the extension, and a signal.
  * @returns The path that it got.
  */
 export function createUniqueFolder(
@@ -93,14 +101,14 @@ export function createUniqueFolder(
   options: CreateUniqueOptions = {},
 ): Promise<string> {
   return fileJob("createUniqueFolder", options, async (watchdog) => {
-    const { mode = 0o777 } = options;
+    const { mode = 0o777, extension = "" } = options;
     checkMode(mode);
     const claim = async (path: string) => {
       watchdog.throwIfFailed();
       await fs().mkdir(path, { mode });
       return path;
     };
-    const whole = (stem: string) => ({ stem, extension: "" });
-    return await claimName(checkPath("The path", path), claim, whole);
+    const split = splitBefore(extension);
+    return await claimName(checkPath("The path", path), claim, split);
   });
 }

@@ -50,3 +50,24 @@ Deno.test("a failure or an abort creates nothing", async () => {
   await assertRejectsWith(creating, controller.signal.reason);
   assertEquals(await dir.names(), []);
 });
+
+Deno.test("the number goes before the extension that the caller chooses", async () => {
+  await using dir = await testFolder();
+  const path = await dir.put("report.txt.s3", "taken");
+  const names = { ".txt.s3": "report-1.txt.s3", "": "report.txt.s3-1" };
+  for (const [extension, name] of Object.entries(names)) {
+    using made = await createUniqueFile(path, { extension });
+    assertEquals(made.path, dir.at(name));
+  }
+  assertEquals(
+    await createUniqueFolder(path, { extension: ".s3" }),
+    dir.at("report.txt-1.s3"),
+  );
+  for (const extension of [".csv", "/free.txt", 3]) {
+    await assertRejects(
+      () => createUniqueFile(dir.at("free.txt"), { extension }),
+      TypeError,
+      "extension",
+    );
+  }
+});

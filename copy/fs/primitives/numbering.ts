@@ -1,3 +1,4 @@
+import { describe } from "../../../io/checks/check.ts";
 import { isErrorKind, systemError } from "../../../io/platform/errors.ts";
 import { basename } from "../../../io/platform/path.ts";
 import { type NameParts, splitExtension } from "../split_extension.ts";
@@ -16,6 +17,23 @@ export function numbered({ stem, extension }: NameParts, n: number): string {
   const room = Math.max(MAX_NAME - encoder.encode(tail).length, 0);
   const { read } = encoder.encodeInto(stem, new Uint8Array(room));
   return stem.slice(0, read) + tail;
+}
+
+/** Splits a name before the extension that a caller has chosen. */
+export function splitBefore(extension: string): (name: string) => NameParts {
+  if (typeof extension !== "string") {
+    throw new TypeError(
+      `extension must be a string, not ${describe(extension)}`,
+    );
+  }
+  return (name) => {
+    if (name.endsWith(extension)) {
+      return { stem: name.slice(0, name.length - extension.length), extension };
+    }
+    throw new TypeError(
+      `Cannot keep the extension "${extension}": ${name} does not end with it`,
+    );
+  };
 }
 
 /**
