@@ -13,6 +13,7 @@ import { readAll } from "../transfer/read_all.ts";
 import { isSameState } from "./primitives/identity.ts";
 import { fileJob } from "./primitives/file_job.ts";
 import { statFile } from "./primitives/file_checks.ts";
+import { naming } from "./primitives/open_file.ts";
 import { checkPath } from "./primitives/paths.ts";
 
 /** Options for {@linkcode readFileWithInfo}. */
@@ -94,7 +95,8 @@ async function readWithoutAtime(
   const handle = await openWithFlag(path, O_RDONLY, O_NOATIME) ??
     await openHandle(path, O_RDONLY);
   const read = async (p: Uint8Array) =>
-    (await handle.read(p, 0, p.length, null)).bytesRead || null;
+    (await handle.read(p, 0, p.length, null).catch(naming("read", path)))
+      .bytesRead || null;
   try {
     return await readAll({ read }, { maxBytes, signal });
   } finally {

@@ -6,42 +6,22 @@ import {
   openWithFlag,
   syncHandle,
 } from "../../../io/platform/handles.ts";
-import { KiB, MiB } from "../../../io/chunks/bytes.ts";
-import { checkCount } from "../../../io/checks/check.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Watchdog } from "../../../io/time/watchdog.ts";
 import type { SignalOptions } from "../../../io/types.ts";
 import { isSameNode } from "../primitives/identity.ts";
+import { naming } from "../primitives/open_file.ts";
+import { ALIGNMENT } from "./aligned_buffers.ts";
 
 /** The options of {@linkcode openDirectReader} and {@linkcode openDirectWriter}. */
 export interface DirectOptions extends SignalOptions {
   /**
-   * The size of each of the two buffers, a multiple of 4096 up to 1 GiB.
+   * The size of each of the two buffers, a multiple of 4096 up to 1 GiB. The
+   * buffers of a closed file are reused for the next with the same size.
    *
    * @default {1048576}
    */
   bufferSize?: number | undefined;
-}
-
-/** What direct I/O wants of addresses, offsets and lengths, on common disks. */
-export const ALIGNMENT = 4 * KiB;
-
-const WASM_PAGE = 64 * KiB;
-
-/** Checks `bufferSize`, and returns two buffers of that size, both aligned. */
-export function alignedBuffers(
-  { bufferSize: size = MiB }: DirectOptions,
-): [Uint8Array, Uint8Array] {
-  checkCount("bufferSize", size, ALIGNMENT);
-  if (size % ALIGNMENT !== 0 || size > 1024 * MiB) {
-    throw new RangeError(
-      `bufferSize must be a multiple of ${ALIGNMENT} up to 1 GiB, not ${size}`,
-    );
-  }
-  // The only memory in JavaScript that is known to start on a page.
-  const pages = Math.ceil(2 * size / WASM_PAGE);
-  const { buffer } = new WebAssembly.Memory({ initial: pages, maximum: pages });
-  return [new Uint8Array(buffer, 0, size), new Uint8Array(buffer, size, size)];
 }
 
 /**
@@ -51,12 +31,18 @@ export function alignedBuffers(
 export class DirectFile {
   /** Whether direct I/O is in use. It can only turn false. */
   direct: boolean;
+  readonly #path: string;
   readonly #buffered: FileHandle;
   readonly #direct: FileHandle | undefined;
   #pending: Promise<unknown> | undefined;
   #closing: Promise<void> | undefined;
 
-  private constructor(buffered: FileHandle, direct: FileHandle | undefined) {
+  private constructor(
+    path: string,
+    buffered: FileHandle,
+    direct: FileHandle | undefined,
+  ) {
+    this.#path = path;
     this.#buffered = buffered;
     this.#direct = direct;
     this.direct = direct !== undefined;
@@ -82,9 +68,9 @@ export class DirectFile {
         direct = undefined;
       }
       watchdog.throwIfFailed();
-      return new DirectFile(buffered, direct);
+      return new DirectFile(path, buffered, direct);
     } catch (error) {
-      await new DirectFile(buffered, direct).close().catch(noop);
+      await new DirectFile(path, buffered, direct).close().catch(noop);
       throw error;
     }
   }
@@ -95,7 +81,7 @@ export class DirectFile {
       position % ALIGNMENT === 0,
       async (handle) =>
         (await handle.read(buffer, 0, buffer.length, position)).bytesRead,
-    );
+    ).catch(naming("read", this.#path));
   }
 
   /** Writes a first part of `bytes`: the aligned part, if there is one. */
@@ -107,11 +93,11 @@ export class DirectFile {
       aligned,
       async (handle) =>
         (await handle.write(bytes, 0, length, position)).bytesWritten,
-    );
+    ).catch(naming("write", this.#path));
   }
 
   sync(): Promise<void> {
-    return this.#call(false, syncHandle);
+    return this.#call(false, syncHandle).catch(naming("write", this.#path));
   }
 
   /** Waits for a pending call, which could otherwise meet a reused descriptor. */

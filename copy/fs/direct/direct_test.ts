@@ -127,3 +127,24 @@ Deno.test("direct I/O refuses before it empties the file", linux, async () => {
   }
   assertEquals(await dir.text("a"), "old");
 });
+
+Deno.test("direct I/O reuses the buffers of closed files, and shares none", async () => {
+  await using dir = await testFolder();
+  const { Memory } = WebAssembly;
+  const made = [];
+  using _ = swap(WebAssembly, "Memory", function (descriptor) {
+    made.push(new Memory(descriptor));
+    return made.at(-1);
+  });
+  const options = { bufferSize: 5 * 32_768 };
+  let content = noise(400_000);
+  await dir.put("0", content);
+  for (let i = 0; i < 4; i++) {
+    const reader = await openDirectReader(dir.at(`${i}`), options);
+    const writer = await openDirectWriter(dir.at(`${i + 1}`), options);
+    content = content.subarray(0, content.length - 90_001);
+    await copy(reader, writer, { close: true, limit: content.length });
+    assertBytes(await Deno.readFile(dir.at(`${i + 1}`)), content);
+  }
+  assertEquals(made.length, 2);
+});

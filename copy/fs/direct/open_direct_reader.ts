@@ -8,10 +8,12 @@ import { fileJob } from "../primitives/file_job.ts";
 import { statFile } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
 import {
-  alignedBuffers,
-  DirectFile,
-  type DirectOptions,
-} from "./direct_file.ts";
+  type BufferPair,
+  checkBufferSize,
+  recycleBuffers,
+  takeBuffers,
+} from "./aligned_buffers.ts";
+import { DirectFile, type DirectOptions } from "./direct_file.ts";
 
 /** A {@linkcode ByteReader} of a file that stays out of the page cache. */
 export interface DirectReader extends ByteReader {
@@ -51,12 +53,13 @@ export function openDirectReader(
 ): Promise<DirectReader> {
   return fileJob("openDirectReader", options, async (watchdog) => {
     const given = checkPath("The path", path);
-    const buffers = alignedBuffers(options);
+    const size = checkBufferSize(options.bufferSize);
     await statFile("read", given);
     const how = { flags: openFlags().O_RDONLY };
     const file = await DirectFile.open(given, how, watchdog);
     const limits = { signal: options.signal };
-    return extend(new ChunkReader(toChunkSource(file, buffers), limits), {
+    const source = directSource(file, takeBuffers(size));
+    return extend(new ChunkReader(source, limits), {
       get direct() {
         return file.direct;
       },
@@ -64,24 +67,29 @@ export function openDirectReader(
   });
 }
 
-function toChunkSource(
-  file: DirectFile,
-  buffers: [Uint8Array, Uint8Array],
-): ChunkSource {
+/** It copies, since a lent chunk could outlive the file and see the next one. */
+function directSource(file: DirectFile, buffers: BufferPair): ChunkSource {
   let position = 0;
   let ahead: Promise<number> | undefined;
+  let rest = buffers[0].subarray(0, 0);
   return {
-    async next() {
-      const [buffer, other] = buffers;
-      const count = await (ahead ?? file.read(buffer, position));
-      if (count === 0) return null;
-      position += count;
-      buffers.reverse();
-      ahead = file.read(other, position);
-      // A failure waits for the next call, if there is one.
-      ahead.catch(noop);
-      return buffer.subarray(0, count);
+    async fill(target) {
+      if (rest.length === 0) {
+        const [buffer, other] = buffers;
+        const count = await (ahead ?? file.read(buffer, position));
+        if (count === 0) return null;
+        position += count;
+        rest = buffer.subarray(0, count);
+        buffers.reverse();
+        ahead = file.read(other, position);
+        // A failure waits for the next call, if there is one.
+        ahead.catch(noop);
+      }
+      const part = rest.subarray(0, target.length);
+      target.set(part);
+      rest = rest.subarray(part.length);
+      return target.subarray(0, part.length);
     },
-    close: () => file.close(),
+    close: () => file.close().then(() => recycleBuffers(buffers)),
   };
 }

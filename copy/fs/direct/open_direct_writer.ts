@@ -12,10 +12,12 @@ import { checkMode } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
 import { fileTarget } from "../target.ts";
 import {
-  alignedBuffers,
-  DirectFile,
-  type DirectOptions,
-} from "./direct_file.ts";
+  type BufferPair,
+  checkBufferSize,
+  recycleBuffers,
+  takeBuffers,
+} from "./aligned_buffers.ts";
+import { DirectFile, type DirectOptions } from "./direct_file.ts";
 
 /** Options for {@linkcode openDirectWriter}. */
 export interface DirectWriterOptions extends DirectOptions {
@@ -75,14 +77,14 @@ export function openDirectWriter(
     const { mode, signal, sync = false } = options;
     const given = checkPath("The path", path);
     checkMode(mode);
-    const buffers = alignedBuffers(options);
+    const size = checkBufferSize(options.bufferSize);
     const target = await fileTarget("write", given);
     const { O_WRONLY, O_CREAT, O_TRUNC } = openFlags();
     const how = { flags: O_WRONLY | O_CREAT | O_TRUNC, mode };
     const file = await DirectFile.open(target.path, how, watchdog);
     const chunkSink = new BlockSink(
       file,
-      buffers,
+      takeBuffers(size),
       sync && dirname(target.path),
     );
     return extend(new ChunkWriter(chunkSink, { signal }), {
@@ -96,15 +98,16 @@ export function openDirectWriter(
 class BlockSink implements ChunkSink {
   readonly #file: DirectFile;
   readonly #output: ChunkWriter;
-  readonly #buffers: [Uint8Array, Uint8Array];
+  readonly #buffers: BufferPair;
   /** The folder to sync after the file, if syncing is asked for. */
   readonly #folder: string | false;
+  #closing: Promise<void> | undefined;
   #filled = 0;
   #writing: Promise<void> | undefined;
 
   constructor(
     file: DirectFile,
-    buffers: [Uint8Array, Uint8Array],
+    buffers: BufferPair,
     folder: string | false,
   ) {
     this.#file = file;
@@ -136,12 +139,17 @@ class BlockSink implements ChunkSink {
     if (this.#filled > 0) await this.#send();
     await this.#writing;
     if (this.#folder) await this.#file.sync();
-    await this.#file.close();
+    await this.#closeFile();
     if (this.#folder) await syncFolder(this.#folder);
   }
 
   abort(reason: unknown): Promise<unknown> {
-    return Promise.all([this.#output.abort(reason), this.#file.close()]);
+    return Promise.all([this.#output.abort(reason), this.#closeFile()]);
+  }
+
+  #closeFile(): Promise<void> {
+    return this.#closing ??= this.#file.close()
+      .then(() => recycleBuffers(this.#buffers));
   }
 
   /** Starts to write the first buffer, once the other is free to be filled. */
