@@ -18,6 +18,8 @@ export interface CommitOptions {
   mode?: number | undefined;
   /** Ends the wait for the sync, and prevents the move unless that has begun. */
   signal?: AbortSignal | undefined;
+  /** Replaces the target, in place of a plain rename. */
+  rename?: ((from: string, to: string) => Promise<void>) | undefined;
 }
 
 /**
@@ -28,17 +30,17 @@ export interface CommitOptions {
  * A replaced file passes on its mode, and its owner where that is allowed.
  */
 export async function commitFile(
-  file: FsFile,
+  file: Pick<FsFile, "sync">,
   from: string,
   to: string,
   options: CommitOptions = {},
 ): Promise<string> {
-  const { replace = true, mode, signal } = options;
+  const { replace = true, mode, signal, rename = fs().rename } = options;
   if (replace) await inheritOwnerAndMode(from, to, mode);
   if (mode !== undefined) await setMode(from, mode);
   await withDeadline(() => file.sync(), Infinity, { signal });
   signal?.throwIfAborted();
-  if (replace) await fs().rename(from, to);
+  if (replace) await rename(from, to);
   else to = await claimName(to, (path) => moveIfFree(from, path));
   await syncFolder(dirname(to));
   return to;

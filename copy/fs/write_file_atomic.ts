@@ -1,4 +1,4 @@
-import { fs, type FsFile } from "../../io/platform/fs.ts";
+import { fs } from "../../io/platform/fs.ts";
 import { requireFiles } from "../../io/platform/runtime.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { noop } from "../../io/time/scheduling.ts";
@@ -9,7 +9,9 @@ import { commitFile } from "./commit.ts";
 import { fileJob } from "./primitives/file_job.ts";
 import { checkMode } from "./primitives/file_checks.ts";
 import { checkPath } from "./primitives/paths.ts";
-import { withFile, withTemporary } from "./primitives/temporary.ts";
+import { type NamedFile, withFile } from "./primitives/open_file.ts";
+import { withTemporary } from "./primitives/temporary.ts";
+import { WriteOrder } from "./primitives/write_order.ts";
 import { fileTarget } from "./target.ts";
 
 /** Options for {@linkcode writeFileAtomic}. */
@@ -34,6 +36,9 @@ export interface WriteFileAtomicOptions extends CopyOptions {
  * It writes beside the target, syncs and renames, as `download` does. A symbolic
  * link is written through; other hard links keep the old content. The source
  * stays open on success and is closed on failure.
+ *
+ * Of overlapping calls on one path, the last that succeeds decides the content.
+ * None waits for another's source: one that is overtaken leaves the file alone.
  *
  * @example Keep the old file when the source fails
  * ```ts
@@ -63,7 +68,7 @@ export async function writeFileAtomic(
   const given = checkPath("The path", path);
   const { mode } = options;
   checkMode(mode);
-  let file: FsFile;
+  let file: NamedFile;
   // Set up first, since that checks the arguments. It writes only once it runs.
   const transfer = new Transfer(
     source,
@@ -71,9 +76,19 @@ export async function writeFileAtomic(
     options,
   );
   let copying: Promise<number> | undefined;
+  const order = new WriteOrder();
   try {
-    return await fileJob("writeFileAtomic", options, async ({ signal }) => {
+    return await fileJob("writeFileAtomic", options, async (watchdog) => {
+      const { signal } = watchdog;
       const target = await fileTarget("replace", given);
+      await order.join(target.path);
+      const rename = async (from: string, to: string) => {
+        const isDone = await order.replace(
+          watchdog,
+          () => fs().rename(from, to),
+        );
+        if (!isDone) await fs().remove(from);
+      };
       // Until it gets its mode, it must not show what that will hide.
       const hidden = target.kind === "file" || mode !== undefined;
       const how = {
@@ -84,11 +99,15 @@ export async function writeFileAtomic(
       return await withTemporary(
         target.path,
         (temporary) =>
-          withFile(fs().open(temporary, how), async (opened) => {
+          withFile(temporary, how, async (opened) => {
             signal.throwIfAborted();
             file = opened;
             const size = await (copying = transfer.run());
-            await commitFile(file, temporary, target.path, { mode, signal });
+            await commitFile(file, temporary, target.path, {
+              mode,
+              signal,
+              rename,
+            });
             return size;
           }),
       );
@@ -100,5 +119,7 @@ export async function writeFileAtomic(
       .then(() => options.close ? undefined : openReader(source).abort(error))
       .catch(noop);
     throw error;
+  } finally {
+    order.leave();
   }
 }

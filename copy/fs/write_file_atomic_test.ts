@@ -138,3 +138,66 @@ Deno.test("a failure names the target, not its temporary file", async () => {
   await assertRejects(() => writeFileAtomic(to, bytes("b")), NotFound, to);
   await assertRejects(() => copyFile(dir.at("a"), to), NotFound, to);
 });
+
+/** A source that gives `content` once it is opened, and fails without any. */
+function gated(content?: string) {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  async function* chunks() {
+    await promise;
+    if (content === undefined) throw error;
+    yield bytes(content);
+  }
+  return { source: chunks(), open: resolve };
+}
+
+Deno.test(
+  "of overlapping writes the last call wins, in whatever order they end",
+  unix,
+  async () => {
+    await using dir = await testFolder();
+    await Deno.symlink("a", dir.at("link"));
+    await Deno.symlink(".", dir.at("here"));
+    for (const order of ["012", "021", "102", "120", "201", "210"]) {
+      const calls = ["a", "link", "here/a"].map((name, i) => {
+        const { source, open } = gated(`${i}`);
+        return { open, done: writeFileAtomic(dir.at(name), source) };
+      });
+      let latest = 0;
+      for (const i of Array.from(order, Number)) {
+        calls[i].open();
+        assertEquals(await calls[i].done, 1);
+        latest = Math.max(latest, i);
+        assertEquals(await dir.text("a"), `${latest}`, order);
+      }
+      assertEquals(await dir.names(), ["a", "here", "link"]);
+    }
+  },
+);
+
+Deno.test("a later write that fails, or is to another file, outdates none", async () => {
+  await using dir = await testFolder();
+  const [first, failing] = [gated("first"), gated()];
+  const writing = writeFileAtomic(dir.at("a"), first.source);
+  failing.open();
+  await assertRejectsWith(writeFileAtomic(dir.at("a"), failing.source), error);
+  await writeFileAtomic(dir.at("b"), bytes("other"));
+  first.open();
+  await writing;
+  assertEquals(await dir.text("a"), "first");
+});
+
+Deno.test("a write that is overtaken before it has found its path loses too", async () => {
+  await using dir = await testFolder();
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const { stat } = Deno;
+  let calls = 0;
+  using _ = swap(Deno, "stat", async (path) => {
+    if (calls++ === 0) await promise;
+    return await stat(path);
+  });
+  const older = writeFileAtomic(dir.at("a"), bytes("older"));
+  await writeFileAtomic(dir.at("a"), bytes("newer"));
+  resolve();
+  await older;
+  assertEquals([await dir.text("a"), await dir.names()], ["newer", ["a"]]);
+});

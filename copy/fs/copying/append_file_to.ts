@@ -1,4 +1,5 @@
-import { fs, type FsFile } from "../../../io/platform/fs.ts";
+import { isErrorKind } from "../../../io/platform/errors.ts";
+import { fs } from "../../../io/platform/fs.ts";
 import { dirname } from "../../../io/platform/path.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Watchdog } from "../../../io/time/watchdog.ts";
@@ -13,7 +14,8 @@ import { areSameFile } from "../primitives/identity.ts";
 import { fileJob } from "../primitives/file_job.ts";
 import { statFile } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
-import { withFile } from "../primitives/temporary.ts";
+import { type NamedFile, withFile } from "../primitives/open_file.ts";
+import { WriteOrder } from "../primitives/write_order.ts";
 import { fileTarget } from "../target.ts";
 
 /** Options for {@linkcode appendFileTo}. */
@@ -30,8 +32,9 @@ export interface AppendFileToOptions extends SignalOptions, ProgressOptions {
  * Appends one regular file to another, which is created if need be. Appending a
  * file to itself is a `TypeError`.
  *
- * After a failure the target is cut back to its old length, unless someone else
- * has appended to it meanwhile.
+ * After a failure the target is cut back to its old length, or removed if it is
+ * new, unless someone else has appended to it meanwhile. Overlapping calls on
+ * one target run one at a time.
  *
  * @example Join two parts
  * ```ts
@@ -67,21 +70,50 @@ export function appendFileTo(
         `Cannot append ${source} to ${given}: they are the same file`,
       );
     }
-    const size = await withFile(fs().open(source), (input) => {
-      watchdog.throwIfFailed();
-      return withFile(
-        fs().open(target.path, { append: true, create: true }),
-        (output) => appendAll(input, output, watchdog, options),
-      );
-    });
-    if (options.sync) await syncFolder(dirname(target.path));
-    return size;
+    const order = new WriteOrder();
+    try {
+      await order.join(target.path);
+      return await order.exclusively(watchdog, async () => {
+        const size = await withFile(source, { read: true }, (input) => {
+          watchdog.throwIfFailed();
+          return withTarget(
+            target.path,
+            (output) => appendAll(input, output, watchdog, options),
+          );
+        });
+        if (options.sync) await syncFolder(dirname(target.path));
+        return size;
+      });
+    } finally {
+      order.leave();
+    }
   });
 }
 
+/** Opens or creates a file for `job`. If that fails, no new empty file stays. */
+async function withTarget(
+  path: string,
+  job: (file: NamedFile) => Promise<number>,
+): Promise<number> {
+  let isNew = false;
+  try {
+    return await withFile(path, { append: true, createNew: true }, (file) => {
+      isNew = true;
+      return job(file);
+    });
+  } catch (error) {
+    if (isNew) {
+      const info = await fs().lstat(path).catch(noop);
+      if (info?.size === 0) await fs().remove(path).catch(noop);
+    }
+    if (isNew || !isErrorKind(error, "AlreadyExists")) throw error;
+  }
+  return await withFile(path, { append: true, create: true }, job);
+}
+
 async function appendAll(
-  input: FsFile,
-  output: FsFile,
+  input: NamedFile,
+  output: NamedFile,
   watchdog: Watchdog,
   { onProgress, progressInterval, sync }: AppendFileToOptions,
 ): Promise<number> {

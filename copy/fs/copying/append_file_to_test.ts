@@ -1,5 +1,6 @@
 import { assertEquals, assertRejects } from "@std/assert";
-import { noise } from "../../../io/_test_tools.ts";
+import { assertBytes, noise } from "../../../io/_test_tools.ts";
+import { concat } from "../../../io/chunks/bytes.ts";
 import { assertRejectsWith } from "../../_test_tools.ts";
 import { beforeFileWrites, swap, testFolder } from "../_test_folder.ts";
 import { appendFileTo } from "./append_file_to.ts";
@@ -58,4 +59,29 @@ Deno.test("appendFileTo() refuses itself, and creates nothing without a source",
   const missing = () => appendFileTo(dir.at("no"), dir.at("c"));
   await assertRejects(missing, Deno.errors.NotFound);
   assertEquals([await dir.text("a"), await dir.names()], ["ab", ["a", "b"]]);
+});
+
+Deno.test("a failed append leaves no new file, and keeps an old empty one", async () => {
+  await using dir = await testFolder();
+  const from = await dir.put("part", noise(400_000));
+  await dir.put("empty", "");
+  for (const failing of [0, 1]) {
+    for (const name of ["new", "empty"]) {
+      using _ = beforeFileWrites((n) => n === failing && Promise.reject(error));
+      await assertRejectsWith(appendFileTo(from, dir.at(name)), error);
+      assertEquals(await dir.names(), ["empty", "part"]);
+    }
+  }
+});
+
+Deno.test("overlapping appends do not mix, nor lose bytes to one that fails", async () => {
+  await using dir = await testFolder();
+  const content = noise(400_000);
+  const from = await dir.put("part", content);
+  using _ = beforeFileWrites((n) => n === 1 && Promise.reject(error));
+  const outcomes = await Promise.allSettled(
+    [1, 2, 3].map(() => appendFileTo(from, dir.at("all"))),
+  );
+  assertEquals(outcomes.filter(({ reason }) => reason === error).length, 1);
+  assertBytes(await Deno.readFile(dir.at("all")), concat([content, content]));
 });
