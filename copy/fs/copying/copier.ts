@@ -1,9 +1,5 @@
-import {
-  type FileInfo,
-  fs,
-  type FsFile,
-  lutime,
-} from "../../../io/platform/fs.ts";
+import { isErrorKind, reworded } from "../../../io/platform/errors.ts";
+import { type FileInfo, fs, lutime } from "../../../io/platform/fs.ts";
 import { isWindows } from "../../../io/platform/runtime.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
 import { noop } from "../../../io/time/scheduling.ts";
@@ -16,8 +12,9 @@ import {
   type ProgressOptions,
 } from "../../transfer/progress.ts";
 import { setMode } from "../commit.ts";
-import { isSameNode } from "../primitives/identity.ts";
-import { withFile, withTemporary } from "../primitives/temporary.ts";
+import { type NamedFile, withFile } from "../primitives/open_file.ts";
+import { withTemporary } from "../primitives/temporary.ts";
+import { isSparse, sparseWriter } from "./sparse.ts";
 
 /** The options of {@linkcode copyFile} and {@linkcode copyFolder}. */
 export interface CopyPathOptions extends SignalOptions, ProgressOptions {
@@ -69,16 +66,15 @@ export class Copier {
     const { from, to, info, old } = entry;
     this.watchdog.throwIfFailed();
     const linked = this.#hardLink && info.isFile;
-    // A rename between two names of one file would leave both in place.
-    if (!(linked && old && isSameNode(info, old))) {
-      await withTemporary(to, async (temporary) => {
-        if (info.isSymlink) await copyLink(from, temporary, info);
-        else if (linked) await fs().link(from, temporary);
-        else await this.#copyContent(entry, temporary);
-        this.watchdog.throwIfFailed();
-        await fs().rename(temporary, to);
-      });
-    }
+    await withTemporary(to, async (temporary) => {
+      if (info.isSymlink) await copyLink(from, temporary, info);
+      else if (linked) await fs().link(from, temporary);
+      else await this.#copyContent(entry, temporary);
+      this.watchdog.throwIfFailed();
+      await fs().rename(temporary, to);
+      // A rename between two names of one file leaves both in place.
+      if (linked && old) await fs().remove(temporary).catch(noop);
+    });
     if (linked) this.meter.written += info.size;
   }
 
@@ -87,40 +83,51 @@ export class Copier {
     const privileged = (info.mode ?? 0) & (SET_USER | SET_GROUP);
     // It may also pass on a mode that forbids opening the copy to sync it.
     const locked = old && ((info.mode ?? 0o600) & 0o600) !== 0o600;
-    const bySystem = info.size <= this.#maxSystemCopy && !privileged && !locked;
+    const sparse = isSparse(info);
+    const bySystem = info.size <= this.#maxSystemCopy && !privileged &&
+      !locked && !sparse;
     if (bySystem) {
       await fs().copyFile(from, to);
       this.meter.written += info.size || (await fs().stat(to)).size;
     } else {
       const how = { write: true, createNew: true, mode: 0o600 };
       await withFile(
-        fs().open(from),
+        from,
+        { read: true },
         (input) =>
           withFile(
-            fs().open(to, how),
-            (output) => this.#copyStream(input, output),
+            to,
+            how,
+            (output) => this.#copyStream(input, output, sparse),
           ),
       );
     }
     if (old) {
       // Otherwise a crash could leave neither the old content nor the new.
-      const sync = (file: FsFile) => this.watchdog.wait(file.sync());
-      await withFile(fs().open(to, { write: true }), sync);
+      const sync = (file: NamedFile) => this.watchdog.wait(file.sync());
+      await withFile(to, { write: true }, sync);
     }
     await (bySystem ? copyTimes : copyAttributes)(info, to);
   }
 
-  async #copyStream(input: FsFile, output: FsFile): Promise<void> {
+  async #copyStream(
+    input: NamedFile,
+    output: NamedFile,
+    sparse: boolean,
+  ): Promise<void> {
+    const writer = sparse ? sparseWriter(output) : output;
     const write = async (p: Uint8Array) => {
-      const count = await output.write(p);
+      const count = await writer.write(p);
       this.meter.written += count;
       return count;
     };
-    await copy(input, { write }, { signal: this.watchdog.signal });
+    const size = await copy(input, { write }, { signal: this.watchdog.signal });
+    if (sparse) await output.truncate(size);
   }
 }
 
-async function copyTimes(
+/** Gives `to` the times in `info`. */
+export async function copyTimes(
   { atime, mtime }: FileInfo,
   to: string,
 ): Promise<void> {
@@ -149,7 +156,13 @@ async function copyLink(
   to: string,
   { atime, mtime }: FileInfo,
 ): Promise<void> {
-  const content = await fs().readLink(from);
+  const content = await fs().readLink(from).catch((error) => {
+    if (!isErrorKind(error, "InvalidData")) throw error;
+    throw reworded(
+      error,
+      `Cannot copy the link ${from}: its target is not valid UTF-8`,
+    );
+  });
   if (isWindows()) {
     const isFolder = (await fs().stat(from).catch(noop))?.isDirectory;
     await fs().symlink(content, to, { type: isFolder ? "dir" : "file" });

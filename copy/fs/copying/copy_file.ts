@@ -1,5 +1,6 @@
 import { fs } from "../../../io/platform/fs.ts";
-import { areSameFile, isSameNode } from "../primitives/identity.ts";
+import { basename, dirname } from "../../../io/platform/path.ts";
+import { areSameFile } from "../primitives/identity.ts";
 import { fileJob } from "../primitives/file_job.ts";
 import { notAFile } from "../primitives/file_checks.ts";
 import { checkPath, unlessMissing } from "../primitives/paths.ts";
@@ -81,8 +82,12 @@ async function inspect(
   if (old && !old.isFile && !old.isSymlink) {
     throw notAFile("replace", target, old.isDirectory);
   }
-  // The second test also keeps a link from replacing the file it leads to.
-  if (old && (isSameNode(info, old) || await areSameFile(from, to))) {
+  // One link may replace another that leads to the same file, but not that file.
+  const isSame = old?.isSymlink && info.isSymlink
+    ? basename(from) === basename(to) &&
+      await areSameFile(dirname(from), dirname(to))
+    : old && await areSameFile(from, to);
+  if (isSame) {
     throw new TypeError(
       `Cannot copy ${source} to ${target}: they are the same file`,
     );

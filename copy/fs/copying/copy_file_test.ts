@@ -156,3 +156,49 @@ Deno.test(
     }
   },
 );
+
+Deno.test(
+  "copyFile() keeps holes at the start, inside and at the end",
+  unix,
+  async () => {
+    await using dir = await testFolder();
+    const size = (3 << 20) + 5;
+    for (const places of [[], [0], [4090, 1 << 20], [size - 10]]) {
+      const from = await dir.put("from", "");
+      using file = await Deno.open(from, { write: true });
+      await file.truncate(size);
+      for (const at of places) {
+        await file.seek(at, 0);
+        await file.write(noise(10));
+      }
+      assertEquals(await copyFile(from, dir.at("to")), size);
+      assertBytes(await Deno.readFile(dir.at("to")), await Deno.readFile(from));
+      const [source, copy] = [await file.stat(), await Deno.stat(dir.at("to"))];
+      assertEquals(Math.max(copy.blocks, source.blocks), source.blocks);
+    }
+  },
+);
+
+Deno.test(
+  "copyFile() puts a link over one that leads to the same file, or round in a loop",
+  unix,
+  async () => {
+    await using dir = await testFolder();
+    await dir.put("a", "a");
+    const links = { one: "a", two: "one", three: "a", loop: "loop" };
+    for (const [name, to] of Object.entries(links)) {
+      await Deno.symlink(
+        to,
+        dir.at(name),
+      );
+    }
+    const run = (from, to) =>
+      copyFile(dir.at(from), dir.at(to), { followLinks: false });
+    for (const name of ["two", "loop", "one"]) {
+      await run(name, "three");
+      assertEquals(await Deno.readLink(dir.at("three")), links[name]);
+    }
+    await assertRejects(() => run("two", "a"), TypeError, "same file");
+    await assertRejects(() => run("loop", "./loop"), TypeError, "same file");
+  },
+);

@@ -21,10 +21,12 @@ export interface CopyFolderOptions extends CopyPathOptions {
  * Copies a folder with all that is in it, keeping modes, times and symbolic links.
  * Copying it onto or into itself is a `TypeError`, before anything is touched.
  *
- * The target is created with its parents, or merged into if it exists. Below the
- * two paths no link is followed, and a folder neither replaces anything else nor
- * is replaced. After a failure or an abort each file in the target is either as it
- * was or a whole copy, so the call can be repeated.
+ * The target is created with its parents, or merged into if it exists, and a
+ * folder that exists keeps its mode. Below the two paths no link is followed, and
+ * a folder neither replaces anything else nor is replaced.
+ *
+ * After a failure or an abort each file in the target is either as it was or a
+ * whole copy, so the call can be repeated.
  *
  * @example Take a snapshot that costs no space
  * ```ts

@@ -168,3 +168,83 @@ Deno.test("copyFolder() fails on a FIFO, or leaves it out", unix, async () => {
   await assertRejects(() => copyFolder(file, to), Deno.errors.NotADirectory);
   assert((await Deno.stat(to)).isDirectory);
 });
+
+Deno.test(
+  "copyFolder() leaves the mode of a folder that exists",
+  unix,
+  async () => {
+    await using dir = await testFolder();
+    await dir.put("from/sub/a", "a");
+    await dir.put("to/sub/b", "b");
+    const modes = {
+      from: 0o700,
+      "from/sub": 0o777,
+      to: 0o1777,
+      "to/sub": 0o750,
+    };
+    for (const [name, mode] of Object.entries(modes)) {
+      await Deno.chmod(
+        dir.at(name),
+        mode,
+      );
+    }
+    // As for a folder that is someone else's.
+    const { utime } = Deno;
+    using _ = swap(
+      Deno,
+      "utime",
+      (path, ...times) =>
+        Deno.statSync(path).isDirectory
+          ? Promise.reject(new Deno.errors.PermissionDenied())
+          : utime(path, ...times),
+    );
+    await copyFolder(dir.at("from"), dir.at("to"));
+    assertEquals(await dir.names("to/sub"), ["a", "b"]);
+    for (const [name, mode] of Object.entries(modes)) {
+      assertEquals(await modeOf(dir.at(name)), mode, name);
+    }
+  },
+);
+
+Deno.test(
+  "copyFolder() gets the modes right when it is repeated after a failure",
+  unix,
+  async () => {
+    await using dir = await testFolder();
+    await dir.put("from/sub/a", "a");
+    await Deno.chmod(dir.at("from/sub"), 0o775);
+    const run = () => copyFolder(dir.at("from"), dir.at("to"));
+    {
+      using _ = swap(Deno, "rename", () => Promise.reject(error));
+      await assertRejectsWith(run(), error);
+    }
+    await run();
+    assertEquals(snapshot(dir.at("to")), snapshot(dir.at("from")));
+  },
+);
+
+Deno.test("copyFolder() says so when a name or a link is not UTF-8", {
+  ignore: Deno.build.os !== "linux",
+}, async () => {
+  const scripts = [
+    "touch $bad",
+    "mkdir $bad",
+    "ln -s $bad link",
+    "touch $bad caf\uFFFD",
+  ];
+  for (const script of scripts) {
+    await using dir = await testFolder();
+    await dir.put("from/real\uFFFD", "a");
+    await copyFolder(dir.at("from"), dir.at("to"));
+    const args = ["-c", `bad=$(printf 'caf\\351'); ${script}`];
+    await new Deno.Command("sh", { args, cwd: dir.at("from") }).output();
+    for (const options of [{}, { onProgress() {} }]) {
+      const { message } = await assertRejects(
+        () => copyFolder(dir.at("from"), dir.at("to"), options),
+        Deno.errors.InvalidData,
+        "not valid UTF-8",
+      );
+      assert(message.includes(dir.at("from/")), message);
+    }
+  }
+});

@@ -1,6 +1,5 @@
-import { fs, type FsFile } from "../../../io/platform/fs.ts";
+import { fs } from "../../../io/platform/fs.ts";
 import { dirname } from "../../../io/platform/path.ts";
-import { closeResource } from "../../../io/chunks/closing.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { inFolder } from "./paths.ts";
 
@@ -21,20 +20,8 @@ export async function withTemporary<T>(
     // The caller has never heard of the temporary name.
     if (error instanceof Error && error.message.includes(path)) {
       error.message = error.message.replaceAll(path, () => target);
+      error.stack &&= error.stack.replaceAll(path, () => target);
     }
     throw error;
-  }
-}
-
-/** Runs `job` on a file that is being opened, and closes it however that ends. */
-export async function withFile<T>(
-  opening: Promise<FsFile>,
-  job: (file: FsFile) => Promise<T>,
-): Promise<T> {
-  const file = await opening;
-  try {
-    return await job(file);
-  } finally {
-    await closeResource(file);
   }
 }
