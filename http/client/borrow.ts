@@ -5,7 +5,8 @@ import type { SignalOptions } from "../../io/types.ts";
 import { checkHttp } from "../rules/url.ts";
 import { createTransport, type Transport } from "../transport/transport.ts";
 import { clientStates, closedError } from "./create_client.ts";
-import { parseHeaders, prepare, type PreparedRequest } from "./request.ts";
+import type { PreparedRequest } from "../transport/call.ts";
+import { parseHeaders, prepare } from "./request.ts";
 import {
   DEFAULT_SETTINGS,
   override,
@@ -38,17 +39,17 @@ export function borrow(
   defaults: RequestOptions = {},
 ): Borrowed {
   const { client } = options;
-  const inside = client && clientStates.get(client);
-  if (client !== undefined && !inside) {
+  const state = client && clientStates.get(client);
+  if (client !== undefined && !state) {
     throw new TypeError(
       `client must come from createClient(), and cannot be ${describe(client)}`,
     );
   }
-  if (inside?.closed) throw closedError();
+  if (state?.closed) throw closedError();
   checkLimits(options);
-  const settings = [defaults, inside?.options ?? {}, options]
+  const settings = [defaults, state?.options ?? {}, options]
     .reduce<Settings>(override, DEFAULT_SETTINGS);
-  if (inside) return { transport: inside.transport, settings, release: noop };
+  if (state) return { transport: state.transport, settings, release: noop };
   const transport = createTransport({});
   return { transport, settings, release: () => transport.pools?.close() };
 }

@@ -1,8 +1,8 @@
 import { checkLimits } from "../../io/time/limits.ts";
 import { checkHttp, isHttp } from "../rules/url.ts";
 import { createTransport, type Transport } from "../transport/transport.ts";
-import { Call } from "./call.ts";
-import { open } from "./open.ts";
+import { Call } from "../transport/call.ts";
+import { fetchGuarded } from "./guard_body.ts";
 import { prepare } from "./request.ts";
 import { responseOf } from "./response.ts";
 import { DEFAULT_SETTINGS, override } from "../options/settings.ts";
@@ -53,13 +53,13 @@ export function closedError(): TypeError {
 export function createClient(options: ClientOptions = {}): Client {
   const defaults = override(DEFAULT_SETTINGS, options);
   const transport = createTransport(options);
-  const inside = { transport, options: { ...options }, closed: false };
+  const state = { transport, options: { ...options }, closed: false };
 
   async function fetch(
     input: string | URL | Request,
     init?: ClientRequestInit,
   ): Promise<Response> {
-    if (inside.closed) throw closedError();
+    if (state.closed) throw closedError();
     const settings = init ? override(defaults, init) : defaults;
     if (init?.signal) checkLimits({ signal: init.signal });
     const request = prepare(input, init ?? {});
@@ -67,14 +67,7 @@ export function createClient(options: ClientOptions = {}): Client {
     const call = new Call(transport, settings, request);
     try {
       if (isHttp(url)) {
-        const whole = await call.sendQuickly();
-        if (whole) {
-          call.close();
-          const { response, body } = whole;
-          return responseOf({ response, hop: request }, body);
-        }
-        const { incoming, body } = await open(call);
-        return responseOf(incoming, body);
+        return responseOf(await fetchGuarded(call));
       }
       if (!/^(data|blob|file):$/.test(url.protocol) || request.hasBody) {
         checkHttp(url);
@@ -89,12 +82,11 @@ export function createClient(options: ClientOptions = {}): Client {
   }
 
   function close(): void {
-    inside.closed = true;
-    transport.alarm?.close();
+    state.closed = true;
     transport.pools?.close();
   }
 
   const client = { fetch, close, [Symbol.dispose]: close };
-  clientStates.set(client, inside);
+  clientStates.set(client, state);
   return client;
 }

@@ -4,9 +4,11 @@ import {
   seekableReader,
 } from "../../io/seek/seekable_reader.ts";
 import { cannotFetch, statusError } from "../rules/failures.ts";
-import { contentRange, type Version, versionOf } from "../rules/version.ts";
+import { noop } from "../../io/time/scheduling.ts";
+import { type Version, versionOf } from "../rules/version.ts";
 import { borrow, type FetchingOptions, prepareRanged } from "./borrow.ts";
-import { Call } from "./call.ts";
+import { Call } from "../transport/call.ts";
+import { send } from "./retry.ts";
 import { ResumableBody } from "./resumable_body.ts";
 
 /**
@@ -50,13 +52,18 @@ export async function openRemote(
     throw error;
   }
   const { size } = version;
-  const healing = { version, by: "range", frugal: true } as const;
+  const resuming = {
+    version,
+    resumes: true,
+    confirms: true,
+    asksInPieces: true,
+  };
   const open = (position: number) =>
     new ChunkReader(
       new ResumableBody(
         new Call(transport, settings, request),
         { position, end: size },
-        healing,
+        resuming,
       ),
     );
   return seekableReader(size, open, {
@@ -68,21 +75,28 @@ export async function openRemote(
 /** Asks for the first byte, since HEAD and `Accept-Ranges` may both lie. */
 async function inspect(call: Call): Promise<Version & { size: number }> {
   const { url } = call.request;
-  const incoming = await call.send({ range: "bytes=0-0" });
-  await incoming.discard();
-  const { status, headers } = incoming.response;
-  const version = versionOf(incoming.answer);
-  const size = status === 416 ? contentRange(headers).size : version.size;
-  if (size === 0 && (status === 200 || status === 416)) {
+  let head = await send(call, { range: "bytes=0-0" });
+  // One byte of a coding that the runtime hides does not decode.
+  const isByte = head.content.coding === "unknown"
+    ? (await head.fill(new Uint8Array(2)).catch(noop))?.length === 1
+    : true;
+  await head.discard();
+  const isRange = head.content.range?.start === 0 && isByte;
+  if (head.status === 200 && !isRange && (head.content.length ?? 0) <= 1) {
+    // It may be the byte or the whole file.
+    await (head = await send(call)).discard();
+  }
+  const { status, content: { size } } = head;
+  const version = versionOf(head);
+  if (size === 0) return { ...version, size };
+  if (status !== 200 && status !== 203 && status !== 206) {
+    throw statusError(head.response, url);
+  }
+  const isServed = isRange || size === 1;
+  if (isServed && size !== undefined && version.validator) {
     return { ...version, size };
   }
-  if (status !== 200 && status !== 206) {
-    throw statusError(incoming.response, url);
-  }
-  if (status === 206 && size !== undefined && version.validator) {
-    return { ...version, size };
-  }
-  const why = status === 200
+  const why = !isServed
     ? "the server does not serve ranges"
     : size === undefined
     ? "the server does not tell its size"

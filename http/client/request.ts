@@ -2,20 +2,11 @@
 
 import { checkFunction, hasMethod } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
-import type { Hop } from "../rules/redirect.ts";
 import { parseUrl, unescapeBytes } from "../rules/url.ts";
-import { type Upload, uploadOf } from "../transport/upload.ts";
+import type { PreparedRequest } from "../transport/call.ts";
+import { uploadOf } from "../transport/upload.ts";
 import { isSetting } from "../options/settings.ts";
 import type { ClientRequestInit } from "../options/types.ts";
-
-/** A request that is ready to be sent. */
-export interface PreparedRequest extends Hop {
-  upload: Upload | undefined;
-  redirect: RequestRedirect;
-  signal: AbortSignal | undefined;
-  /** The options of `fetch` that mean nothing to us, and are passed on. */
-  rest: RequestInit | undefined;
-}
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const FIELD_VALUE = /^[\t -~\x80-\xff]*$/;

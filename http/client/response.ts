@@ -1,47 +1,17 @@
 import type { Bytes } from "../../io/chunks/bytes.ts";
-import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import { byteStreamOf } from "../../io/chunks/web_streams.ts";
-import { openReader } from "../../io/chunks/wrap.ts";
 import { withoutFragment } from "../rules/url.ts";
-import type { ResponseReader } from "../transport/response_reader.ts";
+import type { GuardedResponse } from "./guard_body.ts";
 import { readSized } from "./read_sized.ts";
 
-/** What is known of a response apart from its body. */
-type Head =
-  & Pick<ResponseReader, "response" | "hop">
-  & Partial<Pick<ResponseReader, "redirected" | "decoded" | "length">>;
-
 /** What a response of `fetch` tells, and a constructed one cannot be told. */
-interface Origin {
-  url: URL;
-  redirected: boolean;
-  native: Response;
-  /** Whether the body was read at once. Deno makes no byte stream of that. */
-  isWhole: boolean;
-  /** Our own stream, if it is known how many bytes it gives. */
-  sized: { stream: ReadableStream<Bytes>; length: number } | undefined;
+interface Origin extends GuardedResponse {
   /** For a clone: Node cancels a body when its first response is collected. */
   copy?: Response;
-}
-
-/** A byte stream that leaves `source()` unlocked until it is read or cancelled. */
-function lazyByteStream(
-  source: () => ReadableStream<Bytes>,
-): ReadableStream<Bytes> {
-  let reader: ChunkReader | undefined;
-  const input = () => reader ??= openReader(source());
-  return byteStreamOf(
-    new ChunkReader({
-      next: (max) => input().borrow(max),
-      close: (reason) => input().abort(reason),
-    }),
-  );
 }
 
 /** A true `Response` around our own body, which tells what the native one does. */
 class FetchedResponse extends Response {
   readonly #origin: Origin;
-  #body: ReadableStream<Bytes> | undefined;
 
   constructor(body: BodyInit | null, init: ResponseInit, origin: Origin) {
     super(body, init);
@@ -54,16 +24,16 @@ class FetchedResponse extends Response {
     name: Name,
   ): Response[Name] {
     return #origin in response
-      ? response.#origin.native[name]
+      ? response.#origin.head.response[name]
       : Reflect.get(Response.prototype, name, response);
   }
 
   override get url(): string {
-    return withoutFragment(this.#origin.url);
+    return withoutFragment(this.#origin.head.hop.url);
   }
 
   override get redirected(): boolean {
-    return this.#origin.redirected;
+    return this.#origin.head.target !== undefined;
   }
 
   override get type(): ResponseType {
@@ -82,12 +52,6 @@ class FetchedResponse extends Response {
     return FetchedResponse.#tell(this, "headers");
   }
 
-  override get body(): ReadableStream<Bytes> | null {
-    const own = () => Reflect.get(Response.prototype, "body", this);
-    if (!this.#body && (!this.#origin.isWhole || this.bodyUsed)) return own();
-    return this.#body ??= lazyByteStream(() => own()!);
-  }
-
   override bytes(): Promise<Bytes> {
     return this.#readSized() ?? super.bytes();
   }
@@ -99,12 +63,9 @@ class FetchedResponse extends Response {
 
   /** After `clone()`, the body is a stream of the runtime's making. */
   #readSized(): Promise<Bytes> | undefined {
-    const { sized } = this.#origin;
-    if (!sized || sized.stream !== this.body) return undefined;
-    const { stream, length } = sized;
-    return stream.locked || this.bodyUsed
-      ? undefined
-      : readSized(stream, length);
+    const { body, length } = this.#origin;
+    if (!body || length === undefined || body !== this.body) return undefined;
+    return body.locked || this.bodyUsed ? undefined : readSized(body, length);
   }
 
   override clone(): Response {
@@ -113,30 +74,10 @@ class FetchedResponse extends Response {
   }
 }
 
-/** The headers that are true of the body as it is read. */
-export function headersAsRead({ response, decoded }: Head): Headers {
-  if (!decoded) return response.headers;
-  const headers = new Headers(response.headers);
-  headers.delete("content-encoding");
-  headers.delete("content-length");
-  return headers;
-}
-
-/** The response to hand to the caller, with `body` in place of its own. */
-export function responseOf(
-  head: Head,
-  body: BodyInit | null,
-): Response {
-  const { response: native, hop: { url }, redirected = false, length } = head;
+/** The response to hand to the caller. */
+export function responseOf(guarded: GuardedResponse): Response {
+  const { head, headers, body } = guarded;
   // `Deno.serve` sends what the constructor got, and that refuses odd statuses.
-  const status = native.status >= 200 && native.status < 600
-    ? native.status
-    : 502;
-  const init = { status, headers: headersAsRead(head) };
-  const isWhole = body instanceof Uint8Array;
-  const sized = body instanceof ReadableStream && length !== undefined
-    ? { stream: body as ReadableStream<Bytes>, length }
-    : undefined;
-  const origin = { url, redirected, native, isWhole, sized };
-  return new FetchedResponse(body, init, origin);
+  const status = head.status >= 200 && head.status < 600 ? head.status : 502;
+  return new FetchedResponse(body, { status, headers }, guarded);
 }

@@ -1,17 +1,21 @@
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { ChangedError, TimeoutError, TruncatedError } from "../../io/errors.ts";
-import { judge, type Verdict } from "../rules/continuation.ts";
+import type { Range } from "../rules/content.ts";
+import { isAll } from "../rules/continuation.ts";
 import {
   cannotFetch,
   cutError,
   isTransient,
   reasonOf,
   statusError,
+  UnrelatedContentError,
 } from "../rules/failures.ts";
-import type { Range, Version } from "../rules/version.ts";
+import type { Version } from "../rules/version.ts";
+import type { Call } from "../transport/call.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
-import type { Call } from "./call.ts";
+import { type Continuation, requestRange } from "./request_range.ts";
+import { waitToResume } from "./retry.ts";
 
 /** The bytes that are still wanted. Its owner may lower `end` at any time. */
 export interface Span {
@@ -20,20 +24,26 @@ export interface Span {
   end: number;
 }
 
-/** How a body may go on after its response has failed. */
-export interface Healing {
+/** How a body may go on after its response has failed or ended. */
+export interface ResumeOptions {
   /** What is being read. What later answers add to it is filled in. */
   version: Version;
-  /** With a range request, by fetching it all again, or not at all. */
-  by: "range" | "replay" | undefined;
-  /** Whether to read past the known bytes in a 200 with the same validator. */
+  /** Whether to ask again after a failure. */
+  resumes: boolean;
+  /** Whether to ask again, given a validator, after an end that may be a cut. */
+  confirms: boolean;
+  /** Whether asking again means the same request, and not a range. */
+  repeats?: boolean;
+  /** Whether to keep the bytes, to compare them with those that come again. */
+  compares?: boolean;
+  /** Whether to read past the known bytes when all of the content comes again. */
   skips?: boolean;
   /** Whether to ask for growing pieces, for a reader that may stop early. */
-  frugal?: boolean;
-  /** Is called for each 206 that continues the content. */
+  asksInPieces?: boolean;
+  /** Is called for each range that continues the content. */
   onRange?: () => void;
-  /** Is offered a 200 that cannot continue it, and tells if it has taken it. */
-  onWhole?: (incoming: ResponseReader) => boolean;
+  /** Is offered all of the content when that cannot continue it. True takes it. */
+  onWhole?: (response: ResponseReader, size: number | undefined) => boolean;
 }
 
 const FIRST_PIECE = 64 * KiB;
@@ -46,33 +56,31 @@ const LARGEST_PIECE = 64 * MiB;
 export class ResumableBody implements ChunkSource {
   readonly #call: Call;
   readonly #span: Span;
-  readonly #healing: Healing;
-  /** For a replay: the bytes that were given, to compare the new ones with. */
+  readonly #options: ResumeOptions;
+  /** Under `compares`, the bytes that were given. */
   readonly #given: Uint8Array | undefined;
-  #incoming: ResponseReader | undefined;
-  /** What `#incoming` has yet to bring. */
+  #response: ResponseReader | undefined;
+  /** What `#response` has yet to bring. */
   #coming: Range = { start: 0, end: 0 };
   #gained = 0;
   #piece: number;
-  /** Set while an end that may be a cut is being checked. */
-  #confirming = false;
-  #suspectedEnd: number | undefined;
+  /** The last end that may have been a cut. */
+  #suspect: { end: number; mayBeDecoded: boolean } | undefined;
   #closed = false;
 
-  constructor(call: Call, span: Span, healing: Healing) {
+  constructor(call: Call, span: Span, options: ResumeOptions) {
     this.#call = call;
     this.#span = span;
-    this.#healing = healing;
-    this.#piece = healing.frugal ? FIRST_PIECE : Infinity;
-    if (healing.by === "replay") this.#given = new Uint8Array(span.end);
+    this.#options = options;
+    this.#piece = options.asksInPieces ? FIRST_PIECE : Infinity;
+    if (options.compares) this.#given = new Uint8Array(span.end);
   }
 
-  /** Reads on from `incoming`, which carries `range`. */
-  attach(incoming: ResponseReader, range: Range): this {
-    this.#incoming = incoming;
+  /** Reads on from `response`, which carries `range`. */
+  attach(response: ResponseReader, range: Range): this {
+    this.#response = response;
     this.#coming = { ...range };
     this.#gained = 0;
-    if (range.end < Infinity) incoming.length = range.end - range.start;
     return this;
   }
 
@@ -82,10 +90,10 @@ export class ResumableBody implements ChunkSource {
     // A read uses the buffer up, whether or not it brings anything new.
     let spare: Uint8Array | undefined = buffer;
     while (span.position < span.end && !this.#closed) {
-      if (!this.#incoming) await this.#reopen();
-      else if (this.#coming.start === this.#coming.end) await this.#detach();
+      const { start, end } = this.#coming;
+      if (!this.#response) await this.#reopen();
+      else if (start === end || start > span.position) await this.#detach();
       else {
-        const { start, end } = this.#coming;
         const known = span.position - start;
         const room = Math.min(known || Math.min(end, span.end) - start, size);
         const chunk = await this.#read(
@@ -107,8 +115,9 @@ export class ResumableBody implements ChunkSource {
   /** Ends the call. Without a `reason`, a small rest is drained first. */
   async close(reason?: unknown): Promise<void> {
     this.#closed = true;
-    if (reason === undefined) await this.#incoming?.discard();
-    this.#call.fail(reason ?? new DOMException("Closed", "AbortError"));
+    if (reason === undefined) await this.#response?.discard();
+    if (this.#span.position >= this.#span.end) this.#call.close();
+    else this.#call.fail(reason ?? new DOMException("Closed", "AbortError"));
   }
 
   #give(chunk: Uint8Array): Uint8Array {
@@ -127,19 +136,21 @@ export class ResumableBody implements ChunkSource {
     }
   }
 
-  /** The next chunk, or `null` if the response has ended or been replaced. */
+  /** The next chunk, or `null` if the response has ended or failed. */
   async #read(buffer: Uint8Array): Promise<Chunk> {
-    const incoming = this.#incoming!;
+    const response = this.#response!;
     let chunk;
     try {
-      chunk = await incoming.fill(buffer);
+      chunk = await response.fill(buffer);
     } catch (error) {
-      this.#incoming = undefined;
-      await this.#recover(error);
+      this.#response = undefined;
+      const isUndecodable = response.content.coding === "unknown" &&
+        error instanceof TruncatedError;
+      if (!isUndecodable || !this.#endsDecoded()) await this.#recover(error);
       return null;
     }
     if (chunk) this.#coming.start += chunk.length;
-    else await this.#onOpenEnd(incoming);
+    else await this.#onEnd(response);
     return chunk;
   }
 
@@ -147,105 +158,123 @@ export class ResumableBody implements ChunkSource {
     const call = this.#call;
     call.watchdog.throwIfFailed();
     if (this.#closed) return;
-    const { position } = this.#span;
-    if (this.#healing.by && await call.resume(error, position, this.#gained)) {
+    const progress = { offset: this.#span.position, gained: this.#gained };
+    if (this.#options.resumes && await waitToResume(call, error, progress)) {
       return;
     }
-    const isPartOfMore = position !== (error as TruncatedError).received;
-    throw error instanceof TruncatedError && isPartOfMore
+    throw error instanceof TruncatedError && error.received !== progress.offset
       ? this.#cut(error.cause)
       : error;
   }
 
-  /** A response that announced no length has ended. */
-  async #onOpenEnd({ hidesCuts }: ResponseReader): Promise<void> {
-    this.#incoming = undefined;
+  /** The response has ended, though no length said that it would. */
+  async #onEnd({ content }: ResponseReader): Promise<void> {
+    this.#response = undefined;
     const span = this.#span;
-    if (span.end < Infinity || this.#coming.start < span.position) {
+    const { start, end } = this.#coming;
+    if (Math.min(span.end, end) < Infinity || start < span.position) {
       return await this.#recover(this.#cut());
     }
     // It is the end if the server says so, or stops at the same byte twice.
-    const { by, version } = this.#healing;
-    this.#confirming = hidesCuts && by === "range" &&
-      version.validator !== undefined && span.position !== this.#suspectedEnd;
-    this.#suspectedEnd = span.position;
-    if (!this.#confirming) span.end = span.position;
+    const { confirms, version } = this.#options;
+    const isInDoubt = content.end !== "whole" && confirms &&
+      version.validator !== undefined && span.position !== this.#suspect?.end;
+    const mayBeDecoded = content.coding === "unknown" && !content.encoding;
+    if (isInDoubt) this.#suspect = { end: span.position, mayBeDecoded };
+    else span.end = span.position;
+  }
+
+  get #isConfirming(): boolean {
+    return this.#span.position === this.#suspect?.end;
+  }
+
+  /**
+   * Takes the end in doubt for true, if the runtime may have decoded the body
+   * without a sign. No range fits then, and its decoder would have seen a cut.
+   */
+  #endsDecoded(): boolean {
+    if (!this.#isConfirming || !this.#suspect!.mayBeDecoded) return false;
+    this.#span.end = this.#options.version.size = this.#span.position;
+    return true;
   }
 
   /** Lets go of a response that has brought all that is wanted of it. */
   async #detach(): Promise<void> {
-    const incoming = this.#incoming;
-    if (!incoming) return;
-    this.#incoming = undefined;
-    if (this.#gained > 0) this.#call.renew();
+    const response = this.#response;
+    if (!response) return;
+    this.#response = undefined;
+    if (this.#gained > 0) this.#call.retries = 0;
     const { start, end } = this.#coming;
-    if (await incoming.discard() > end - start) {
+    if (await response.discard() > end - start) {
       throw this.#changed("the server sent more than it announced");
     }
   }
 
   async #reopen(): Promise<void> {
-    const { version, by } = this.#healing;
+    const { version, resumes } = this.#options;
     const span = this.#span;
-    if (!by) throw this.#cut();
-    let from = span.position;
-    let incoming = await this.#ask(from);
-    let verdict = judge(version, from, incoming.answer);
-    if (verdict.kind === "end") {
+    if (!resumes && !this.#isConfirming) throw this.#cut();
+    let next = await this.#request(span.position);
+    if (next.verdict.kind === "end") {
       // A 416 names no version, so ask for the last byte, which does.
-      await incoming.discard();
-      span.end = version.size = from;
-      if (from === 0) return;
-      incoming = await this.#ask(--from);
-      verdict = judge(version, from, incoming.answer);
+      await next.response.discard();
+      span.end = version.size = span.position;
+      if (span.position === 0) return;
+      next = await this.#request(span.position - 1);
     }
-    await this.#accept(incoming, verdict);
+    const { response, verdict } = next;
+    const { skips, repeats, onRange } = this.#options;
+    const mayReread = skips || repeats || this.#isConfirming || !span.position;
+    if (verdict.kind !== "part" && (verdict.kind !== "whole" || !mayReread)) {
+      return await this.#refuse(next);
+    }
+    version.size ??= verdict.version.size;
+    version.digest ??= verdict.version.digest;
+    span.end = Math.min(span.end, version.size ?? Infinity);
+    this.attach(response, verdict.range);
+    if (verdict.kind === "part") onRange?.();
   }
 
-  async #ask(from: number): Promise<ResponseReader> {
-    const { version, by } = this.#healing;
-    const end = Math.min(this.#span.end, from + this.#piece);
+  async #request(from: number): Promise<Continuation> {
+    const { version, repeats } = this.#options;
+    const to = Math.min(this.#span.end, from + this.#piece);
     if (this.#piece < LARGEST_PIECE) this.#piece *= 4;
-    const last = end < (version.size ?? Infinity) ? end - 1 : "";
     try {
-      return await this.#call.send(
-        by === "replay" ? undefined : {
-          range: `bytes=${from}-${last}`,
-          ...version.validator && { "if-range": version.validator },
-        },
-      );
+      return await requestRange(this.#call, version, {
+        from,
+        to: repeats ? undefined : to,
+        confirms: this.#isConfirming,
+      });
     } catch (error) {
       this.#call.watchdog.throwIfFailed();
       if (error instanceof TimeoutError || !isTransient(error)) throw error;
-      throw this.#stranded(error);
+      throw this.#unfinished(error);
     }
   }
 
-  async #accept(incoming: ResponseReader, verdict: Verdict): Promise<void> {
-    const { version, by, skips, onRange, onWhole } = this.#healing;
-    const { response } = incoming;
-    const span = this.#span;
-    const confirming = this.#confirming;
-    this.#confirming = false;
-    const mayReread = skips || confirming || by === "replay";
-    if (verdict.kind === "part" || (verdict.kind === "whole" && mayReread)) {
-      version.size ??= verdict.version.size;
-      version.digest ??= verdict.version.digest;
-      const whole = { start: 0, end: version.size ?? Infinity };
-      span.end = Math.min(span.end, whole.end);
-      this.attach(incoming, verdict.kind === "part" ? verdict.range : whole);
-      if (verdict.kind === "part") onRange?.();
-      return;
+  /** Deals with an answer that does not continue the body. */
+  async #refuse({ response, verdict }: Continuation): Promise<void> {
+    const { skips, onWhole } = this.#options;
+    const { status, content } = response;
+    const range = verdict.kind === "whole" ? verdict.range : content.range;
+    const size = verdict.kind === "whole" ? verdict.version.size : content.size;
+    const isOther = content.coding === "as sent" && status < 300 &&
+      size !== this.#span.position;
+    if (verdict.kind !== "refusal" && !isOther && this.#endsDecoded()) {
+      return void await response.discard();
     }
-    if (response.status !== 200 || !onWhole?.(incoming)) {
-      await incoming.discard();
+    const isOffered = verdict.kind !== "unrelated" && status !== 206 &&
+      range && isAll(range, size);
+    if (!isOffered || !onWhole?.(response, size)) await response.discard();
+    if (verdict.kind === "unrelated") {
+      throw new UnrelatedContentError(this.#cannotResume(verdict.why));
     }
     if (verdict.kind === "mismatch") throw this.#changed(verdict.why);
     if (verdict.kind === "whole") {
       throw this.#changed("the server has ignored the range");
     }
-    const refusal = statusError(response, this.#call.request.url);
-    throw skips || confirming ? this.#stranded(refusal) : refusal;
+    const refusal = statusError(response.response, this.#call.request.url);
+    throw skips || this.#isConfirming ? this.#unfinished(refusal) : refusal;
   }
 
   #sizes(): { received: number; expected: number | undefined } {
@@ -257,20 +286,20 @@ export class ResumableBody implements ChunkSource {
     return cutError(this.#call.request.url, this.#sizes(), cause);
   }
 
-  #stranded(cause: unknown): TruncatedError {
-    const message = this.#cannotGoOn(reasonOf(cause));
+  #unfinished(cause: unknown): TruncatedError {
+    const message = this.#cannotResume(reasonOf(cause));
     return new TruncatedError(message, { ...this.#sizes(), cause });
   }
 
   #changed(why: string): ChangedError {
-    return new ChangedError(this.#cannotGoOn(why));
+    return new ChangedError(this.#cannotResume(why));
   }
 
-  #cannotGoOn(why: string): string {
+  #cannotResume(why: string): string {
     const { url } = this.#call.request;
     return cannotFetch(
       url,
-      `cannot go on at byte ${this.#span.position}: ${why}`,
+      `cannot resume at byte ${this.#span.position}: ${why}`,
     );
   }
 }

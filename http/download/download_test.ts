@@ -81,7 +81,12 @@ testProtocols(
         [{ effect: "replace", body: "short" }, bytes("short")],
       ]
     ) {
-      await using t = await prepare({ faults: [cut(500_000), fault] }, start);
+      // An ignored range is asked for once more, without If-Range.
+      const again = fault.effect === "ignore-range" ? fault : null;
+      await using t = await prepare(
+        { faults: [cut(500_000), fault, again] },
+        start,
+      );
       await t.run();
       await t.assertHolds(expected, fault.effect);
       assertEquals(t.eventsOf("restart").length, 1);
@@ -179,7 +184,8 @@ Deno.test("a cut in a body without a length is found out", async () => {
       [[ok("hello"), part("5-7/8", " me")], "hello me"],
       [[ok(""), part("0-1/2", "me")], "me"],
       [[ok("hello"), "416 No\r\n\r\n", part("4-4/5", "o")], "hello"],
-      [[ok("hel"), ok("hello"), ok("hello")], "hello"],
+      // A 200 to a range may be that range, so each is followed by a plain GET.
+      [[ok("hel"), ok("lo"), ok("hello"), ok(""), ok("hello")], "hello"],
       [[ok("hel"), "503 Busy\r\n\r\n"], TruncatedError],
     ]
   ) {

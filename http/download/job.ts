@@ -7,12 +7,13 @@ import { checkCap, checkCount, checkPositive } from "../../io/checks/check.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { ChangedError, LimitError } from "../../io/errors.ts";
 import { borrow, type Borrowed, prepareRanged } from "../client/borrow.ts";
-import { Call } from "../client/call.ts";
-import type { PreparedRequest } from "../client/request.ts";
+import { Call, type PreparedRequest } from "../transport/call.ts";
+import { send } from "../client/retry.ts";
 import type { RequestOptions } from "../options/types.ts";
-import { carriedRange } from "../rules/continuation.ts";
+import { isAll } from "../rules/continuation.ts";
 import { cannotFetch, statusError } from "../rules/failures.ts";
-import { type Range, type Version, versionOf } from "../rules/version.ts";
+import type { Range } from "../rules/content.ts";
+import { type Version, versionOf } from "../rules/version.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
 import { type Checksum, parseChecksum } from "./checksum.ts";
 import { parseReprDigest } from "./digests.ts";
@@ -34,14 +35,13 @@ export interface Opening {
   range: Range;
 }
 
-/** The opening that a 200 is. */
-export function wholeOf(incoming: ResponseReader): Opening {
-  const version = versionOf(incoming.answer);
-  return {
-    incoming,
-    version,
-    range: { start: 0, end: version.size ?? Infinity },
-  };
+/** The opening that a response with all of the content is. */
+export function wholeOf(
+  incoming: ResponseReader,
+  size: number | undefined,
+): Opening {
+  const version = { ...versionOf(incoming), size };
+  return { incoming, version, range: { start: 0, end: size ?? Infinity } };
 }
 
 /** What the parts of one download share: its options, clocks and calls. */
@@ -134,21 +134,22 @@ export class Job {
 
   /** Asks for the whole file; if `ranged`, in a way that shows if ranges work. */
   async open(call: Call, ranged: boolean): Promise<Opening> {
-    const incoming = await call.send(ranged ? { range: "bytes=0-" } : {});
-    const { status, headers } = incoming.response;
-    if (status === 200) return wholeOf(incoming);
-    const version = versionOf(incoming.answer);
-    const range = status === 206 ? carriedRange(headers) : undefined;
+    const incoming = await send(call, ranged ? { range: "bytes=0-" } : {});
+    const { status, content: { range, size, coding } } = incoming;
+    const version = versionOf(incoming);
+    // The numbers of a range may count bytes that the runtime has decoded.
+    const isSound = coding === "as sent" || range?.end === Infinity;
     if (
-      range?.start === 0 &&
-      (range.end === version.size || this.mayJoin(version))
+      range?.start === 0 && isSound &&
+      (isAll(range, size) || this.mayJoin(version))
     ) return { incoming, version, range };
 
     await incoming.discard();
-    if (ranged && (status === 206 || status === 416)) {
+    const hasContent = status === 200 || status === 203 || status === 206;
+    if (ranged && (hasContent || status === 416)) {
       return await this.open(call, false);
     }
-    if (status !== 206) throw statusError(incoming.response, this.url);
+    if (!hasContent) throw statusError(incoming.response, this.url);
     const why = "the server sent a part when asked for the whole";
     throw new ChangedError(cannotFetch(this.url, why));
   }

@@ -2,7 +2,7 @@
 
 import { KiB } from "../../io/chunks/bytes.ts";
 import type { Span } from "../client/resumable_body.ts";
-import type { Range } from "../rules/version.ts";
+import type { Range } from "../rules/content.ts";
 import { sizeOf } from "./ranges.ts";
 
 /** Below twice this, a new request takes about as long as it would save. */

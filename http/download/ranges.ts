@@ -1,6 +1,6 @@
 /** Sets of bytes, as sorted ranges that neither overlap nor touch. */
 
-import type { Range } from "../rules/version.ts";
+import type { Range } from "../rules/content.ts";
 
 /** `ranges` with `added`. */
 export function union(ranges: readonly Range[], added: Range): Range[] {

@@ -1,7 +1,7 @@
 import { nextBuffer } from "../../io/chunks/bytes.ts";
 import { HttpError } from "../../io/errors.ts";
-import type { Call } from "../client/call.ts";
-import { type Healing, ResumableBody } from "../client/resumable_body.ts";
+import type { Call } from "../transport/call.ts";
+import { ResumableBody, type ResumeOptions } from "../client/resumable_body.ts";
 import { isTimeout, isTransient } from "../rules/failures.ts";
 import type { Version } from "../rules/version.ts";
 import type { PartialFile } from "./disk/partial_file.ts";
@@ -49,7 +49,7 @@ export class Round {
   /** Settles when no worker runs and no write is pending. */
   async run(call: Call, opening: Opening | undefined): Promise<void> {
     this.#start(call, opening);
-    if (opening?.incoming.response.status === 206) this.#spread();
+    if (opening?.incoming.content.isRange) this.#spread();
     for (const worker of this.#workers) await worker;
     if (this.#failure) throw this.#failure.error;
   }
@@ -76,7 +76,7 @@ export class Round {
     this.#working++;
     try {
       while (segment) {
-        const body = new ResumableBody(call, segment, this.#healing());
+        const body = new ResumableBody(call, segment, this.#resuming());
         if (opening) body.attach(opening.incoming, opening.range);
         opening = undefined;
         await this.#pump(body, segment);
@@ -101,16 +101,17 @@ export class Round {
     for (const call of this.#calls) call.fail(error);
   }
 
-  #healing(): Healing {
+  #resuming(): ResumeOptions {
     const version = this.#version;
     const mayJoin = this.#job.mayJoin(version);
     return {
       version,
-      by: mayJoin ? "range" : undefined,
+      resumes: mayJoin,
+      confirms: true,
       onRange: () => this.#spread(),
-      onWhole: (incoming) => {
+      onWhole: (incoming, size) => {
         // Several segments need a new request, to learn if ranges work.
-        if (this.#segments === 1) this.opening = wholeOf(incoming);
+        if (this.#segments === 1) this.opening = wholeOf(incoming, size);
         return this.#segments === 1;
       },
     };

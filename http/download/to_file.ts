@@ -1,8 +1,13 @@
 import { inFolder } from "../../copy/fs/primitives/paths.ts";
 import { MiB } from "../../io/chunks/bytes.ts";
 import { ChangedError, ChecksumError } from "../../io/errors.ts";
-import type { Call } from "../client/call.ts";
-import { isTransient, reasonOf } from "../rules/failures.ts";
+import type { Call } from "../transport/call.ts";
+import { waitToRetry } from "../client/retry.ts";
+import {
+  isTransient,
+  reasonOf,
+  UnrelatedContentError,
+} from "../rules/failures.ts";
 import { withoutFragment } from "../rules/url.ts";
 import { partialAt, partialBeside, partialIn } from "./disk/find_partial.ts";
 import type { Claim, PartialFile } from "./disk/partial_file.ts";
@@ -113,6 +118,7 @@ export class FileDownload {
       return true;
     } catch (error) {
       job.watchdog.throwIfFailed();
+      if (error instanceof UnrelatedContentError) throw error;
       this.#opening = round.opening;
       if (this.#call.watchdog.failure) this.#call = job.call();
       // With no validator, a wrong digest may only mean that the content changed.
@@ -124,7 +130,7 @@ export class FileDownload {
         return false;
       }
       const mayRefetch = !job.mayJoin(version) && isTransient(error);
-      if (mayRefetch && await this.#call.retry(error)) return false;
+      if (mayRefetch && await waitToRetry(this.#call, error)) return false;
       throw error;
     }
   }

@@ -25,7 +25,8 @@ export async function downloadToSink(
     const heals = job.mayJoin(version) && version.validator !== undefined;
     const body = new ResumableBody(call, span, {
       version,
-      by: heals ? "range" : undefined,
+      resumes: heals,
+      confirms: true,
       skips: true,
     }).attach(incoming, range);
     let spare: Uint8Array | undefined;

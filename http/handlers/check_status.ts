@@ -1,7 +1,8 @@
 import { borrow, type FetchingOptions } from "../client/borrow.ts";
-import { Call } from "../client/call.ts";
+import { Call } from "../transport/call.ts";
 import { prepare } from "../client/request.ts";
 import { responseOf } from "../client/response.ts";
+import { send } from "../client/retry.ts";
 import { checkHttp } from "../rules/url.ts";
 
 /** How servers, and URLs that are signed for GET alone, turn down HEAD. */
@@ -37,15 +38,20 @@ export async function checkStatus(
   const { transport, settings, release } = borrow(options);
   const call = new Call(transport, settings, request);
   try {
-    let incoming = await call.send();
+    let incoming = await send(call);
     if (HEAD_REFUSED.has(incoming.response.status)) {
       await incoming.discard();
       request.method = "GET";
-      incoming = await call.send();
+      incoming = await send(call);
     }
     await incoming.discard();
     call.close();
-    return responseOf(incoming, null);
+    return responseOf({
+      head: incoming,
+      headers: incoming.headers,
+      body: null,
+      length: undefined,
+    });
   } catch (error) {
     call.fail(error);
     throw error;

@@ -3,13 +3,12 @@ import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";
 import { borrow, type FetchingOptions } from "../client/borrow.ts";
-import { Call } from "../client/call.ts";
+import { Call } from "../transport/call.ts";
 import { parseHeaders, prepare } from "../client/request.ts";
-import { open } from "../client/open.ts";
-import { headersAsRead } from "../client/response.ts";
+import { fetchGuarded } from "../client/guard_body.ts";
 import { isTimeout } from "../rules/failures.ts";
 import { checkHttp, parseUrl } from "../rules/url.ts";
-import { contentLength } from "../rules/version.ts";
+import { contentLength } from "../rules/content.ts";
 import { plainAnswer } from "./answers.ts";
 
 /** Options for {@linkcode relay}. Its `headers` replace those of the caller. */
@@ -146,11 +145,10 @@ export async function relay(
       body: upload,
     });
     call = new Call(transport, settings, prepared);
-    const { incoming, body } = await open(call);
-    const { status } = incoming.response;
-    return new Response(body, {
-      status,
-      headers: endToEnd(headersAsRead(incoming)),
+    const answer = await fetchGuarded(call);
+    return new Response(answer.body, {
+      status: answer.head.status,
+      headers: endToEnd(answer.headers),
     });
   } catch (error) {
     call?.fail(error);

@@ -6,7 +6,7 @@ import { deferred, promiseTry } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import { LimitError, TimeoutError } from "../../io/errors.ts";
 import type { SpeedOptions } from "../../io/types.ts";
-import { contentLength } from "../rules/version.ts";
+import { contentLength } from "../rules/content.ts";
 import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
 
 /** Options for {@linkcode withBodyGuard}. */

@@ -8,8 +8,14 @@ import {
 } from "../../io/checks/check.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import type { RetryPolicy } from "../rules/retry.ts";
-import type { HealthCheck } from "../transport/health.ts";
 import type { RequestOptions } from "./types.ts";
+
+/** The `healthCheck` option, with its defaults filled in. */
+export interface HealthCheck {
+  after: number;
+  timeout: number;
+  path: string;
+}
 
 /** {@linkcode RequestOptions}, checked and with the defaults filled in. */
 export interface Settings extends RequestOptions {

@@ -1,7 +1,12 @@
 /** Words failures without giving away a secret, and tells which may pass. */
 
 import { printable } from "../../io/checks/printable.ts";
-import { HttpError, TimeoutError, TruncatedError } from "../../io/errors.ts";
+import {
+  ChangedError,
+  HttpError,
+  TimeoutError,
+  TruncatedError,
+} from "../../io/errors.ts";
 
 /** A URL inside a message, where it may stand in brackets or quotes. */
 const URL_IN_TEXT = /\b[a-z][a-z\d+.-]{0,15}:\/\/\S+?(?=[)'"]?:?(?:\s|$))/gi;
@@ -15,6 +20,9 @@ const NOT_TLS = /InvalidContentType|wrong version number/i;
 
 /** The failures from {@linkcode networkError} that another try may cure. */
 const passing = new WeakSet<Error>();
+
+/** The `ChangedError` for content that is no version of the file at all. */
+export class UnrelatedContentError extends ChangedError {}
 
 /** `url` without its user, password, query and fragment. */
 export function safeUrl(url: URL | string): string {

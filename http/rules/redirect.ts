@@ -22,7 +22,9 @@ const ABOUT_THE_BODY = /^content-(type|length|encoding|language|location)$/;
 const FOR_ONE_ORIGIN =
   /^host$|auth|cookie|token|secret|credential|passw|session|(api|access|subscription)[-_]?key/;
 
-export function isRedirect({ status, headers }: Response): boolean {
+export function isRedirect(
+  { status, headers }: Pick<Response, "status" | "headers">,
+): boolean {
   return REDIRECTS.has(status) && headers.has("location");
 }
 

@@ -1,5 +1,6 @@
 /** What headers say about which content a response carries. */
 
+import type { Content } from "./content.ts";
 import { parseHttpDate } from "./retry.ts";
 
 /** One version of a resource, as far as its headers tell it from others. */
@@ -9,7 +10,7 @@ export interface Version {
   lastModified: string | undefined;
   /** Whichever of the two is strong enough for `If-Range`. */
   validator: string | undefined;
-  /** The `Content-Encoding`, unless it is the identity. */
+  /** The `Content-Encoding`, after "decoded " if the runtime may have undone it. */
   encoding: string | undefined;
   /** The `Repr-Digest`. */
   digest: string | undefined;
@@ -17,20 +18,17 @@ export interface Version {
   size: number | undefined;
   /** A hash of the file name that a redirect led to. */
   nameHash: string | undefined;
+  /** The media type, without parameters. */
+  type?: string | undefined;
 }
 
 /** What a response says before its body. */
-export interface Answer {
+export interface ResponseHead {
   status: number;
   headers: Headers;
+  content: Content;
   /** Where it came from, if a redirect led there. */
   target?: URL | undefined;
-}
-
-/** The bytes from `start` up to, but without, `end`. */
-export interface Range {
-  start: number;
-  end: number;
 }
 
 /**
@@ -39,34 +37,10 @@ export interface Range {
  */
 const STRONG_DATE_AGE = 60_000;
 
-function wholeNumber(text: string | null | undefined): number | undefined {
-  const value = text && /^\d+$/.test(text) ? Number(text) : NaN;
-  return Number.isSafeInteger(value) ? value : undefined;
-}
+const DECODED = "decoded ";
 
-export function contentLength(headers: Headers): number | undefined {
-  return wholeNumber(headers.get("content-length"));
-}
-
-export function contentEncoding(headers: Headers): string | undefined {
-  const encoding = headers.get("content-encoding")?.toLowerCase();
-  return encoding && encoding !== "identity" ? encoding : undefined;
-}
-
-/** The range and the whole size in `Content-Range`, each if given and valid. */
-export function contentRange(
-  headers: Headers,
-): { range?: Range; size?: number | undefined } {
-  const [, first, last, total] = /^bytes[ =](?:(\d+)-(\d+)|\*)\/(\d+|\*)$/i
-    .exec(headers.get("content-range") ?? "") ?? [];
-  const size = wholeNumber(total);
-  if (first === undefined) return { size };
-  const start = wholeNumber(first) ?? NaN;
-  const end = (wholeNumber(last) ?? NaN) + 1;
-  return start < end && end <= (size ?? Infinity)
-    ? { range: { start, end }, size }
-    : {};
-}
+/** The types in which portals, sign-in pages and APIs answer. */
+const PAGE = /^text\/(html|plain|xml)$|[/+](json|xml)$/;
 
 /**
  * A validator holds for one resource, and two files may share one that is made
@@ -88,8 +62,10 @@ function fnv1a(text: string): string {
   return hash.toString(16).padStart(16, "0");
 }
 
-/** The version that a 200 or a 206 carries. */
-export function versionOf({ status, headers, target }: Answer): Version {
+/** The version that a response with content carries. */
+export function versionOf({ headers, content, target }: ResponseHead): Version {
+  const { encoding, size } = content;
+  const isAsSent = content.coding === "as sent";
   const etag = headers.get("etag") || undefined;
   const lastModified = headers.get("last-modified") || undefined;
   const age = parseHttpDate(headers.get("date")) - parseHttpDate(lastModified);
@@ -101,11 +77,36 @@ export function versionOf({ status, headers, target }: Answer): Version {
     etag,
     lastModified,
     validator,
-    encoding: contentEncoding(headers),
-    digest: headers.get("repr-digest") || undefined,
-    size: status === 206 ? contentRange(headers).size : contentLength(headers),
+    encoding: encoding && !isAsSent ? DECODED + encoding : encoding,
+    digest: (isAsSent && headers.get("repr-digest")) || undefined,
+    size,
     nameHash: nameHashOf(target),
+    type: /^[\w.+-]+\/[\w.+-]+/.exec(headers.get("content-type") ?? "")?.[0]
+      .toLowerCase(),
   };
+}
+
+/** Whether a place in the bytes that are read can be asked for with `Range`. */
+export function hasOffsets({ encoding }: Version): boolean {
+  return !encoding?.startsWith(DECODED);
+}
+
+/**
+ * Whether `next` is something else than a version of `known`, such as a sign-in
+ * page. Bytes on disk must not be given up for that.
+ */
+export function isUnrelated(known: Version, next: Version): boolean {
+  const agree = (key: "etag" | "size") =>
+    known[key] !== undefined && known[key] === next[key];
+  if (agree("etag") || agree("size")) return false;
+  if (known.validator && !next.etag && !next.lastModified) return true;
+  if (!next.type || next.type === known.type) return false;
+  if (!known.type) {
+    const isAlike = next.validator && (next.size ?? 0) * 2 >= (known.size ?? 0);
+    return /html/.test(next.type) && !isAlike;
+  }
+  return PAGE.test(next.type) ||
+    ![known.type, next.type].some((type) => type.endsWith("/octet-stream"));
 }
 
 /** How `next` shows that it is not `known`, if it does. */

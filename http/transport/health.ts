@@ -1,24 +1,20 @@
 /** Tells a dead connection from a slow server, as HTTP/2 PING would. */
 
+import { TimeoutError } from "../../io/errors.ts";
 import { Alarm } from "../../io/time/alarm.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
+import type { HealthCheck } from "../options/settings.ts";
+import type { Exchange } from "./exchange.ts";
 import type { Pool } from "./pools.ts";
 
-/** The `healthCheck` option, with its defaults filled in. */
-export interface HealthCheck {
-  after: number;
-  timeout: number;
-  path: string;
-}
-
 /** The probing of one pool, which all its requests share. */
-interface Probing {
+interface Prober {
   watchers: number;
   answeredAt: number;
   pending?: { watchdog: Watchdog; silent: Promise<boolean> } | undefined;
 }
 
-const probings = new WeakMap<Pool, Probing>();
+const probers = new WeakMap<Pool, Prober>();
 
 /** Sends a probe, and resolves to whether it met with silence. */
 async function probe(
@@ -39,74 +35,44 @@ async function probe(
   }
 }
 
-/** Watches one request, and calls `onDead` if its pool stops answering. */
-export class HealthWatch {
-  readonly #pool: Pool;
-  readonly #url: string;
-  readonly #check: HealthCheck;
-  readonly #onDead: () => void;
-  readonly #probing: Probing;
-  readonly #alarm = new Alarm(() => this.#ring());
-  #silentSince = Infinity;
+/** Fails `exchange` if it is silent, and a probe on its pool gets no answer. */
+export function watchHealth(
+  exchange: Exchange,
+  pool: Pool,
+  { after, timeout, path }: HealthCheck,
+): void {
+  const prober = probers.get(pool) ?? { watchers: 0, answeredAt: -Infinity };
+  probers.set(pool, prober);
+  prober.watchers++;
 
-  constructor(
-    pool: Pool,
-    origin: string,
-    check: HealthCheck,
-    onDead: () => void,
-  ) {
-    this.#pool = pool;
-    this.#url = origin + check.path;
-    this.#check = check;
-    this.#onDead = onDead;
-    this.#probing = probings.get(pool) ??
-      { watchers: 0, answeredAt: -Infinity };
-    probings.set(pool, this.#probing);
-    this.#probing.watchers++;
-    this.#alarm.hold(false);
-  }
-
-  /** The request has begun to wait. */
-  waiting(): void {
-    this.#silentSince = performance.now();
-    this.#alarm.ringBy(this.#silentSince + this.#check.after);
-  }
-
-  /** Its upload has moved, so a wait starts again. */
-  moved(): void {
-    if (this.#silentSince < Infinity) this.waiting();
-  }
-
-  /** It has got what it waited for. */
-  heard(): void {
-    this.#silentSince = Infinity;
-  }
-
-  stop(): void {
-    this.heard();
-    this.#alarm.clear();
-    if (--this.#probing.watchers > 0) return;
-    this.#probing.pending?.watchdog.fail(new Error("No longer needed"));
-  }
-
-  async #ring(): Promise<void> {
-    const probing = this.#probing;
-    const since = this.#silentSince;
-    const due = Math.max(since, probing.answeredAt) + this.#check.after;
-    if (performance.now() < due) return this.#alarm.ringBy(due);
-    const silent = await (probing.pending ??= this.#startProbe()).silent;
-    if (this.#silentSince !== since) return;
-    if (silent) this.#onDead();
-    else this.waiting();
-  }
-
-  #startProbe(): NonNullable<Probing["pending"]> {
-    const watchdog = new Watchdog({ timeout: this.#check.timeout });
-    const silent = probe(this.#url, this.#pool, watchdog).then((silent) => {
-      this.#probing.pending = undefined;
-      if (!silent) this.#probing.answeredAt = performance.now();
+  function startProbe(): NonNullable<Prober["pending"]> {
+    const watchdog = new Watchdog({ timeout });
+    const url = exchange.url.origin + path;
+    const silent = probe(url, pool, watchdog).then((silent) => {
+      prober.pending = undefined;
+      if (!silent) prober.answeredAt = performance.now();
       return silent;
     });
     return { watchdog, silent };
   }
+
+  const alarm = new Alarm(async () => {
+    const { phase, since } = exchange;
+    const now = performance.now();
+    const due = (phase ? Math.max(since, prober.answeredAt) : now) + after;
+    if (!phase || now < due) return alarm.ringBy(due);
+    const silent = await (prober.pending ??= startProbe()).silent;
+    if (exchange.ended) return;
+    if (!silent || exchange.since !== since) return alarm.ringBy(0);
+    const message = "Timed out: the connection is dead, a probe got no " +
+      `answer within healthCheck.timeout (${timeout} ms)`;
+    exchange.fail(new TimeoutError(message, { phase }));
+  });
+  alarm.hold(false);
+  alarm.ringBy(performance.now() + after);
+  exchange.onEnd(() => {
+    alarm.clear();
+    if (--prober.watchers > 0) return;
+    prober.pending?.watchdog.fail(new Error("No longer needed"));
+  });
 }

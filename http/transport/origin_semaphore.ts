@@ -1,61 +1,57 @@
+import { TimeoutError } from "../../io/errors.ts";
 import { deferred } from "../../io/time/scheduling.ts";
-import type { Watchdog } from "../../io/time/watchdog.ts";
+import type { Exchange } from "./exchange.ts";
 
-/** A request at the gate. */
-export interface Holder {
-  /** Since when nobody has asked for its body, or else `Infinity`. */
-  readonly unreadSince: number;
-}
-
-interface Line {
-  inside: Set<Holder>;
-  waiting: Map<Holder, (admitted: true) => void>;
+interface Queue {
+  running: Set<Exchange>;
+  waiting: Map<Exchange, (admitted: true) => void>;
 }
 
 /** Lets so many requests to each origin through, in the order they came. */
 export class OriginSemaphore {
   readonly #limit: number;
-  readonly #lines = new Map<string, Line>();
+  readonly #queues = new Map<string, Queue>();
 
   constructor(limit: number) {
     this.#limit = limit;
   }
 
   /**
-   * Resolves to `true` when it is this request's turn, unless `watchdog` fails
-   * first, or to `false` once all those inside have gone unread for `patience`.
-   * Whatever happens, `leave` must follow.
+   * Resolves when it is the turn of `exchange`, which lasts until its end. It
+   * rejects once all running ones have gone unread for `timeout`.
    */
-  async enter(
-    origin: string,
-    holder: Holder,
-    watchdog: Watchdog,
-    patience: number,
-  ): Promise<boolean> {
-    const line: Line = this.#lines.get(origin) ??
-      { inside: new Set(), waiting: new Map() };
-    this.#lines.set(origin, line);
-    if (line.inside.size < this.#limit) return !!line.inside.add(holder);
-    const turn = deferred<true>();
-    line.waiting.set(holder, turn.resolve);
-    while (!await watchdog.waitAtMost(turn.promise, patience)) {
-      const due = performance.now() - patience;
-      if ([...line.inside].every((other) => other.unreadSince <= due)) {
-        return false;
-      }
+  async enter(exchange: Exchange, timeout: number): Promise<void> {
+    const { origin } = exchange.url;
+    const queue: Queue = this.#queues.get(origin) ??
+      { running: new Set(), waiting: new Map() };
+    this.#queues.set(origin, queue);
+    exchange.onEnd(() => this.#leave(origin, queue, exchange));
+    if (queue.running.size < this.#limit) {
+      return void queue.running.add(exchange);
     }
-    return true;
+    const turn = deferred<true>();
+    queue.waiting.set(exchange, turn.resolve);
+    while (!await exchange.watchdog.waitAtMost(turn.promise, timeout)) {
+      const due = performance.now() - timeout;
+      const isUnread = ({ isAnswered, phase, since }: Exchange) =>
+        isAnswered && !phase && since <= due;
+      if (![...queue.running].every(isUnread)) continue;
+      throw new TimeoutError(
+        "Timed out: every place under maxConcurrent has been held for " +
+          `headersTimeout (${timeout} ms) by a body that nobody reads; read or cancel each`,
+        { phase: "headers" },
+      );
+    }
   }
 
-  leave(origin: string, holder: Holder): void {
-    const line = this.#lines.get(origin);
-    line?.waiting.delete(holder);
-    if (!line?.inside.delete(holder)) return;
-    const [next] = line.waiting;
+  #leave(origin: string, queue: Queue, exchange: Exchange): void {
+    queue.waiting.delete(exchange);
+    if (!queue.running.delete(exchange)) return;
+    const [next] = queue.waiting;
     if (next) {
-      line.waiting.delete(next[0]);
-      line.inside.add(next[0]);
+      queue.waiting.delete(next[0]);
+      queue.running.add(next[0]);
       next[1](true);
-    } else if (line.inside.size === 0) this.#lines.delete(origin);
+    } else if (queue.running.size === 0) this.#queues.delete(origin);
   }
 }

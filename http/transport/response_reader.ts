@@ -1,140 +1,129 @@
-import type { Bytes } from "../../io/chunks/bytes.ts";
-import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import { toChunkSource } from "../../io/chunks/sources.ts";
-import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
-import type { Watchdog } from "../../io/time/watchdog.ts";
+import { KiB } from "../../io/chunks/bytes.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
+import { noop } from "../../io/time/scheduling.ts";
+import type { Content } from "../rules/content.ts";
 import { cutError } from "../rules/failures.ts";
 import type { Hop } from "../rules/redirect.ts";
-import {
-  type Answer,
-  contentEncoding,
-  contentLength,
-} from "../rules/version.ts";
-import { nativeSource } from "./native.ts";
-import { PATIENCE, SMALL_BODY, SmallBody } from "./small_body.ts";
+import type { ResponseHead } from "../rules/version.ts";
+import type { Exchange } from "./exchange.ts";
 
-/** What a response needs from its exchange. */
-export interface Line {
-  watchdog: Watchdog;
-  /** Whether the response comes straight from Deno's own `fetch`. */
-  isNative: boolean;
-  /** Whether a connection without TLS is known to speak HTTP/1. */
-  isPlainHttp1: boolean;
-  /** The reading of the body, if that has begun. */
-  begun: SmallBody | undefined;
-  /** Waits for the body, under the limits of the attempt. */
-  wait(reading: Promise<Chunk>): Promise<Chunk>;
-  /** Fails the exchange, and returns what to throw. */
-  failure(error: unknown, describe: (error: unknown) => unknown): unknown;
-  /** Ends the exchange after its last byte, keeping the connection. */
-  finish(): void;
+/** A body up to this size is read ahead, and drained rather than dropped. */
+export const SMALL_BODY = 64 * KiB;
+
+/** How long to wait for either, in milliseconds. */
+export const READ_AHEAD_TIME = 100;
+
+const IDLE_TIMEOUT = 60_000;
+
+interface Input {
+  fill(buffer: Uint8Array): Promise<Chunk>;
+  abort(reason: unknown): Promise<void>;
 }
 
-/** Whether the runtime undoes `encoding` in the answer to `hop`. */
-function decodes(encoding: string, { headers }: Hop): boolean {
-  if (!globalThis.Deno) return /^((x-)?gzip|deflate|br)$/.test(encoding);
-  return /^(gzip|br)$/.test(encoding) && !headers?.has("range") &&
-    headers?.get("accept-encoding") !== "identity";
+/** The runtime's own byte stream needs none of the costly distrust that others get. */
+function exactInput(body: ReadableStream<Uint8Array>): Input {
+  const reader = body.getReader({ mode: "byob" });
+  return {
+    fill: (buffer) =>
+      reader.read(buffer).then(({ done, value }) => done ? null : value),
+    abort: (reason) => reader.cancel(reason).catch(noop),
+  };
 }
 
 /** A response on the wire. It must be read to its end, discarded or failed. */
-export class ResponseReader {
+export class ResponseReader implements ResponseHead {
   readonly hop: Hop;
-  /** The runtime's response, for its status and headers alone. */
+  /** The runtime's response, for what it says before the body. */
   readonly response: Response;
-  /** Whether the bytes that are read differ from those that were sent. */
-  readonly decoded: boolean;
-  /** The number of bytes that will be read, where it is announced. */
-  length: number | undefined;
-  received = 0;
-  redirected = false;
-  readonly #line: Line;
-  #chunkSource: ChunkSource | null;
-  #reader: ChunkReader | undefined;
-  #ended = false;
+  readonly status: number;
+  readonly headers: Headers;
+  readonly content: Content;
+  /** Where it came from, if a redirect led there. */
+  target: URL | undefined;
+  #received = 0;
+  readonly #exchange: Exchange;
+  readonly #input: Input | null;
+  readonly #isExact: boolean;
+  /** The reads that `readAhead` has begun and `fill` has not handed on. */
+  readonly #ahead: Promise<Chunk>[] = [];
+  #isAsked = false;
+  #isWhole = false;
 
-  constructor(hop: Hop, response: Response, line: Line) {
+  /** `isExact` says that the body is a byte stream within its length. */
+  constructor(
+    exchange: Exchange,
+    hop: Hop,
+    response: Response,
+    content: Content,
+    isExact: boolean,
+  ) {
+    const { body, status, headers } = response;
     this.hop = hop;
     this.response = response;
-    this.#line = line;
-    const encoding = contentEncoding(response.headers);
-    this.decoded = encoding !== undefined && decodes(encoding, hop);
-    this.length = this.decoded ? undefined : contentLength(response.headers);
-    const { body } = response;
-    this.#chunkSource = line.begun?.chunkSource ??
-      (body && (line.isNative ? nativeSource : toChunkSource)(body));
+    this.status = status;
+    this.headers = headers;
+    this.content = content;
+    this.#exchange = exchange;
+    this.#isExact = isExact;
+    this.#input = body && (isExact ? exactInput(body) : openReader(body));
+    const type = headers.get("content-type") ?? "";
+    exchange.limits.idleTimeout ??= /^text\/event-stream\b/i.test(type)
+      ? Infinity
+      : IDLE_TIMEOUT;
+    exchange.onEnd((reason) => this.#input?.abort(reason).catch(noop));
     if (!body) this.#finish();
   }
 
-  get answer(): Answer {
-    const { status, headers } = this.response;
-    return {
-      status,
-      headers,
-      target: this.redirected ? this.hop.url : undefined,
-    };
-  }
-
-  /** Whether a body of no announced length ends just as it would at a cut. */
-  get hidesCuts(): boolean {
-    const { headers } = this.response;
-    const closes = /\bclose\b/i.test(headers.get("connection") ?? "");
-    // Node takes a close that was announced for the end of a chunked body too.
-    if (headers.has("transfer-encoding")) return closes && !globalThis.Deno;
-    return closes ||
-      (this.#line.isPlainHttp1 && this.hop.url.protocol === "http:");
-  }
-
   get hasBody(): boolean {
-    return this.#chunkSource !== null;
+    return this.#input !== null;
   }
 
   get isSmall(): boolean {
-    return (this.length ?? Infinity) <= SMALL_BODY;
+    return (this.content.length ?? Infinity) <= SMALL_BODY;
+  }
+
+  /** Whether all of the body has arrived, though it may not have been read. */
+  get isWhole(): boolean {
+    return this.#isWhole;
   }
 
   /** Reads as `ChunkReader.fill` does. A failure ends the exchange. */
-  async fill(buffer: Uint8Array): Promise<Chunk> {
-    const line = this.#line;
-    if (this.#ended) return null;
-    let chunk;
-    try {
-      chunk = await line.wait(this.#input.fill(buffer));
-    } catch (error) {
-      throw line.failure(error, (error) => this.#cut(error));
-    }
-    if (chunk) {
-      this.received += chunk.length;
-      line.watchdog.advance(chunk.length);
-    } else if (this.received < (this.length ?? 0)) {
-      const error = this.#cut();
-      throw line.failure(error, () => error);
-    } else this.#finish();
-    return chunk;
+  fill(buffer: Uint8Array): Promise<Chunk> {
+    this.#isAsked = true;
+    return this.#ahead.shift()?.then((chunk) => {
+      if (!chunk) return null;
+      const { length } = buffer;
+      if (chunk.length > length) {
+        this.#ahead.unshift(Promise.resolve(chunk.subarray(length)));
+        chunk = chunk.subarray(0, length);
+      }
+      buffer.set(chunk);
+      return buffer.subarray(0, chunk.length);
+    }) ?? this.#read(buffer);
   }
 
   /**
-   * All of a small body, if it comes at once. Otherwise `fill` will give what
-   * has arrived, and then go on or fail.
+   * Reads a small body before anybody asks, so that its connection is free even
+   * if nobody does. It waits only briefly, and `fill` goes on where it is.
    */
-  async readAtOnce(): Promise<Bytes | { error: unknown } | undefined> {
-    if (!this.#chunkSource!.fill) return undefined;
-    const { begun, isNative, watchdog } = this.#line;
-    const body = begun ??
-      new SmallBody(this.#chunkSource!, this.length!, isNative);
-    let failure;
-    try {
-      const patience = body.due - performance.now();
-      const whole = await watchdog.waitAtMost(body.whole, patience);
-      if (whole) {
-        this.#finish();
-        return whole;
+  readAhead(): Promise<void> {
+    const readAll = async () => {
+      const length = this.content.length!;
+      while (!this.#isWhole && !this.#isAsked && this.#received <= length) {
+        const reading = this.#read(
+          new Uint8Array(length - this.#received || 1),
+        );
+        this.#ahead.push(reading);
+        await reading;
       }
-    } catch (error) {
-      failure = { error: this.#cut(error, body.received) };
-    }
-    this.#chunkSource = body.handOver();
-    return failure;
+    };
+    return new Promise((resolve, reject) => {
+      // The read tells why the exchange has failed.
+      const reading = readAll();
+      this.#exchange.watchdog.waitAtMost(reading, READ_AHEAD_TIME)
+        .then(resolve, () => reading.then(resolve, reject));
+    });
   }
 
   /**
@@ -142,46 +131,66 @@ export class ResponseReader {
    * be used again. Resolves to the number of bytes found.
    */
   async discard(): Promise<number> {
-    const { watchdog } = this.#line;
-    const { length, received } = this;
+    const { length } = this.content;
     let found = 0;
     const drain = async () => {
-      for (let chunk; (chunk = await this.#input.borrow());) {
-        if ((found += chunk.length) > SMALL_BODY) return;
+      let chunk: Chunk = new Uint8Array(SMALL_BODY / 4);
+      while (found <= SMALL_BODY) {
+        chunk = await this.fill(new Uint8Array(chunk.buffer));
+        if (!chunk) return;
+        found += chunk.length;
       }
-      this.#finish();
     };
-    const isShort = (length === undefined ? received : length - received) <=
-      SMALL_BODY;
-    if (isShort && !this.#ended) {
-      await watchdog.waitAtMost(drain(), PATIENCE).catch(() => {});
+    const rest = length === undefined
+      ? this.#received
+      : length - this.#received;
+    if (this.#isWhole && this.#ahead.length === 0) return 0;
+    if (rest <= SMALL_BODY) {
+      await this.#exchange.watchdog.waitAtMost(drain(), READ_AHEAD_TIME)
+        .catch(noop);
     }
-    this.fail(new DOMException("The body is not needed", "AbortError"));
+    this.#exchange.fail(
+      new DOMException("The body is not needed", "AbortError"),
+    );
     return found;
   }
 
-  /** Ends the exchange and drops its connection, unless it has ended. */
-  fail(reason: unknown): void {
-    if (!this.#ended) this.#line.watchdog.fail(reason);
-  }
-
-  /** For the exchange to call when it has failed. */
-  drop(reason: unknown): void {
-    if (this.#chunkSource) this.#input.abort(reason);
-  }
-
-  /** Made when it is first needed, which for most small bodies is never. */
-  get #input(): ChunkReader {
-    return this.#reader ??= new ChunkReader(this.#chunkSource!);
+  async #read(buffer: Uint8Array): Promise<Chunk> {
+    if (this.#isWhole) return null;
+    const exchange = this.#exchange;
+    const { length } = this.content;
+    let chunk;
+    try {
+      chunk = await exchange.wait(this.#input!.fill(buffer), "read");
+    } catch (error) {
+      throw exchange.failure(error, (error) => this.#cut(error));
+    }
+    if (chunk) {
+      this.#received += chunk.length;
+      exchange.watchdog.advance(chunk.length);
+      // The end costs a read of its own, unless it is certain.
+      if (this.#isExact && this.#received === length) this.#finish();
+    } else if (this.#received < (length ?? 0)) {
+      const error = this.#cut();
+      throw exchange.failure(error, () => error);
+    } else this.#finish();
+    return chunk;
   }
 
   #finish(): void {
-    this.#ended = true;
-    this.#line.finish();
+    this.#isWhole = true;
+    const isRefusal = this.status >= 300 && this.hop.hasBody;
+    this.#exchange.finish(
+      isRefusal
+        ? new Error("The server answered without taking the whole body")
+        : undefined,
+    );
   }
 
-  #cut(error?: unknown, received = this.received): unknown {
-    const sizes = { received, expected: this.length };
-    return cutError(this.hop.url, sizes, error, this.decoded);
+  #cut(error?: unknown): unknown {
+    const { length: expected, encoding, coding } = this.content;
+    const sizes = { received: this.#received, expected };
+    const mayDecode = encoding !== undefined && coding !== "as sent";
+    return cutError(this.hop.url, sizes, error, mayDecode);
   }
 }

@@ -1,20 +1,18 @@
 import { checkCap, checkFunction } from "../../io/checks/check.ts";
-import { SharedAlarm } from "../../io/time/shared_alarm.ts";
+import { fetchTraits } from "../../io/platform/fetch.ts";
 import type { ClientOptions } from "../options/types.ts";
+import type { Runtime } from "../rules/content.ts";
 import { OriginSemaphore } from "./origin_semaphore.ts";
 import { hasPools, Pools } from "./pools.ts";
-import { PATIENCE } from "./small_body.ts";
 
 /** What all the calls of one client share. */
 export interface Transport {
   fetch: NonNullable<ClientOptions["fetch"]>;
   /** Unset with an injected `fetch`, and outside Deno. */
   pools: Pools | undefined;
-  /** Watches the quick tries. It is set, and must be closed, with `pools`. */
-  alarm: SharedAlarm | undefined;
-  gate: OriginSemaphore | undefined;
-  /** Whether a connection without TLS is known to speak HTTP/1. */
-  isPlainHttp1: boolean;
+  /** Set under `maxConcurrent`. */
+  queue: OriginSemaphore | undefined;
+  runtime: Runtime;
 }
 
 export function createTransport(options: ClientOptions): Transport {
@@ -30,13 +28,13 @@ export function createTransport(options: ClientOptions): Transport {
         : "Cannot use connection in this runtime: it needs Deno.createHttpClient",
     );
   }
+  const isPlainHttp1 = !injected && connection?.http1 !== false;
   return {
     fetch: (url, init) => (injected ?? fetch)(url, init),
     pools: pooled ? new Pools(connection) : undefined,
-    alarm: pooled ? new SharedAlarm(PATIENCE) : undefined,
-    gate: maxConcurrent < Infinity
+    queue: maxConcurrent < Infinity
       ? new OriginSemaphore(maxConcurrent)
       : undefined,
-    isPlainHttp1: !injected && connection?.http1 !== false,
+    runtime: { ...fetchTraits(), isPlainHttp1 },
   };
 }

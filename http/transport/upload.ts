@@ -12,7 +12,8 @@ import { deferred, noop } from "../../io/time/scheduling.ts";
 import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Source } from "../../io/types.ts";
-import { contentLength } from "../rules/version.ts";
+import { contentLength } from "../rules/content.ts";
+import type { Exchange } from "./exchange.ts";
 
 /** A request body. It has either `open` or `once`. */
 export interface Upload extends ProgressOptions {
@@ -20,7 +21,7 @@ export interface Upload extends ProgressOptions {
   open?: () => Source | Promise<Source>;
   /** A stream, which can be sent only once. */
   once?: ChunkReader;
-  /** Set when `once` has gone to a sending, which will close it. */
+  /** Set when `once` has gone to an attempt, which will close it. */
   taken?: boolean;
   /** The length that the caller has declared. */
   size: number | undefined;
@@ -77,7 +78,7 @@ function blobOf(
   });
 }
 
-/** One sending of an upload. */
+/** An upload as one exchange sends it. */
 export class UploadAttempt {
   readonly #source: Source;
   readonly #size: number | undefined;
@@ -87,15 +88,12 @@ export class UploadAttempt {
   #closed = false;
   #afterwards: Watchdog | undefined;
 
-  /**
-   * `onMove` is called whenever the connection takes more, and `onError` if the
-   * source fails. Progress is timed by `watchdog`.
-   */
+  /** `onError` is called if the source fails. */
   constructor(
     upload: Upload,
     source: Source,
-    watchdog: Watchdog,
-    { onMove, onError }: { onMove(): void; onError(error: unknown): void },
+    exchange: Exchange,
+    onError: (error: unknown) => void,
   ) {
     this.#source = source;
     this.#size = source instanceof Blob
@@ -104,13 +102,13 @@ export class UploadAttempt {
       ? source.length
       : upload.size;
     const input = openReader(source);
-    const meter = new ProgressMeter(upload, watchdog);
+    const meter = new ProgressMeter(upload, exchange.watchdog);
     meter.total = this.#size;
     meter.during(() => this.#done.promise).catch(onError);
     upload.taken = true;
     const next = async () => {
       this.#started = true;
-      onMove();
+      exchange.touch();
       this.#afterwards?.touch("headers");
       const chunk = await input.borrow(PIECE);
       meter.written += chunk?.length ?? 0;
@@ -132,13 +130,9 @@ export class UploadAttempt {
     });
   }
 
-  /** Whether there is nothing to send. */
-  get isEmpty(): boolean {
-    return this.#size === 0;
-  }
-
   /** What to give `fetch`. `native` says that it is Deno's own. */
   body(native: boolean): BodyInit {
+    if (this.#size === 0) return new Uint8Array();
     const { readable } = this.#reader;
     const content = this.#source instanceof Blob ? this.#source : undefined;
     // Another `fetch` might read a blob past `stream()`, and find it empty.
@@ -147,17 +141,13 @@ export class UploadAttempt {
       : readable;
   }
 
-  /** Reports for the last time. With a `reason`, it stops the upload too. */
-  end(reason?: unknown): void {
+  /**
+   * Reports for the last time. A `reason` stops the upload. Without one, the
+   * server has accepted the request, and any rest is sent under `limits`.
+   */
+  end(reason: unknown, limits: Limits): void {
     this.#done.resolve();
     if (reason !== undefined) this.#reader.abort(reason).catch(noop);
-  }
-
-  /**
-   * For a server that has accepted the request before it has all of the body:
-   * the rest is sent under `limits`.
-   */
-  outlive(limits: Limits): void {
     // Nobody will read an empty body, nor one that a mock has ignored.
     if (!this.#started) this.#reader.close().catch(noop);
     if (this.#closed) return;

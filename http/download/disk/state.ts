@@ -3,7 +3,8 @@
 import { fs, type OpenOptions } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
-import type { Range, Version } from "../../rules/version.ts";
+import type { Range } from "../../rules/content.ts";
+import type { Version } from "../../rules/version.ts";
 import { DRAFT_SUFFIX } from "./paths.ts";
 
 const FORMAT = "sluice-download";

@@ -5,43 +5,6 @@ import { createClient, TimeoutError } from "../mod.ts";
 
 const textOf = async (responding) => await (await responding).text();
 
-/** The delays of the timers that are set while `run` runs. */
-async function timersOf(run) {
-  const original = globalThis.setTimeout;
-  const delays = [];
-  globalThis.setTimeout = (ring, ms) => (delays.push(ms), original(ring, ms));
-  try {
-    await run();
-  } finally {
-    globalThis.setTimeout = original;
-  }
-  return delays;
-}
-
-Deno.test("small GETs share a timer", async () => {
-  await using server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {} },
-    () => new Response("ok"),
-  );
-  using client = createClient();
-  const url = `http://127.0.0.1:${server.addr.port}/`;
-  const { length } = await timersOf(async () => {
-    for (let i = 0; i < 200; i++) {
-      assertEquals(await textOf(client.fetch(url)), "ok");
-    }
-  });
-  assert(length < 100, `${length} timers`);
-});
-
-Deno.test("headersTimeout runs on when a request gets its guards", async () => {
-  await using t = setUp({ handler: never }, { retry: false });
-  const delays = await timersOf(() =>
-    assertRejects(() => t.fetch(t.url, { headersTimeout: 600 }), TimeoutError)
-  );
-  // A second limit of the whole 600 ms would be looked at after 100 and 500.
-  assertEquals(delays.filter((ms) => ms > 101 && ms <= 600).length, 1);
-});
-
 testProtocols("a request outlives its client at any stage", async (start) => {
   for (const stage of ["attempt", "sent", "response", "body"]) {
     const types = [];

@@ -1,0 +1,95 @@
+/** Takes a call as far as its response, and gives that a guarded body. */
+
+import type { Bytes } from "../../io/chunks/bytes.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { byteStreamOf } from "../../io/chunks/web_streams.ts";
+import { noop } from "../../io/time/scheduling.ts";
+import { headersAsRead } from "../rules/content.ts";
+import { versionOf } from "../rules/version.ts";
+import type { Call } from "../transport/call.ts";
+import type { ResponseReader } from "../transport/response_reader.ts";
+import { ResumableBody } from "./resumable_body.ts";
+import { send, waitToRetry } from "./retry.ts";
+
+/** A response, with the body to hand on in place of its own. */
+export interface GuardedResponse {
+  head: ResponseReader;
+  /** The headers that are true of `body`. */
+  headers: Headers;
+  /** It ends the call when it ends. */
+  body: ReadableStream<Bytes> | null;
+  /** How many bytes it gives, unless it fails. */
+  length: number | undefined;
+}
+
+/** A body that is dropped unread gives up its connection when it is collected. */
+const forgotten = new FinalizationRegistry<ChunkReader>((reader) =>
+  reader.close().catch(noop)
+);
+
+/** Sends the request. On failure the caller must fail `call`. */
+export async function fetchGuarded(call: Call): Promise<GuardedResponse> {
+  const mayResume = call.settings.resume && call.request.method === "GET";
+  while (true) {
+    const head = await send(call);
+    try {
+      if (head.isSmall) await head.readAhead();
+    } catch (error) {
+      // Nothing has been handed over, so any new answer will do.
+      if (mayResume && await waitToRetry(call, error)) continue;
+    }
+    call.watchdog.throwIfFailed();
+    if (head.isWhole) call.close();
+    return guardBody(call, head, mayResume);
+  }
+}
+
+function guardBody(
+  call: Call,
+  head: ResponseReader,
+  mayResume: boolean,
+): GuardedResponse {
+  const { status, content } = head;
+  let { length } = content;
+  if (!head.hasBody) {
+    const headers = headersAsRead(head.headers, content);
+    return { head, headers, body: null, length };
+  }
+  const version = versionOf(head);
+  // A coding that is hidden shows only in the middle, which does not decode.
+  const isPlaced = content.coding === "as sent" ||
+    content.range?.end === Infinity;
+  const range = (isPlaced && content.range) ||
+    { start: 0, end: length ?? Infinity };
+  const span = { position: range.start, end: range.end };
+  if (
+    range === content.range && status !== 206 && !head.hop.headers?.has("range")
+  ) {
+    // All was asked for and promised, even if a part has come.
+    Object.assign(span, { position: 0, end: content.size ?? Infinity });
+    length = content.size;
+  }
+  const isContent = mayResume &&
+    (status === 200 || status === 203 || range === content.range);
+  const { validator, encoding } = version;
+  const compares = !validator && status !== 206 && head.isSmall;
+  const body = new ResumableBody(call, span, {
+    version,
+    // Offsets into an encoded body mean nothing to a runtime that decodes it.
+    resumes: isContent && !encoding && (!!validator || compares),
+    confirms: isContent && (content.end === "close" ||
+      /\bbytes\b/i.test(head.headers.get("accept-ranges") ?? "")),
+    repeats: !validator || !!encoding || range !== content.range,
+    compares,
+    skips: true,
+  }).attach(head, range);
+
+  const reader = new ChunkReader(body);
+  const stream = byteStreamOf(reader);
+  if (!head.isWhole) {
+    call.onFail = (reason) => reader.abort(reason);
+    forgotten.register(stream, reader);
+  }
+  const headers = headersAsRead(head.headers, { ...content, length });
+  return { head, headers, body: stream, length };
+}

@@ -1,0 +1,92 @@
+import { Watchdog } from "../../io/time/watchdog.ts";
+import type { Settings } from "../options/settings.ts";
+import type { ClientEvent } from "../options/types.ts";
+import { safeUrl } from "../rules/failures.ts";
+import type { Hop } from "../rules/redirect.ts";
+import type { Exchange } from "./exchange.ts";
+import type { Transport } from "./transport.ts";
+import type { Upload } from "./upload.ts";
+
+/** A request whose arguments are checked, and kept so that it can be resent. */
+export interface PreparedRequest extends Hop {
+  upload: Upload | undefined;
+  redirect: RequestRedirect;
+  signal: AbortSignal | undefined;
+  /** The options of `fetch` that mean nothing to us, and are passed on. */
+  rest: RequestInit | undefined;
+}
+
+type Details<E> = E extends unknown
+  ? Omit<E, "method" | "url" | "attempt" | "elapsed">
+  : never;
+
+/**
+ * The state of one request through all its attempts, redirects and resumes. It
+ * has one exchange at a time, and must be ended with `close()` or `fail()`.
+ */
+export class Call {
+  readonly transport: Transport;
+  readonly settings: Settings;
+  readonly request: PreparedRequest;
+  /** Calls with different keys do not share connections. */
+  readonly poolKey: string;
+  readonly watchdog: Watchdog;
+  attempts = 0;
+  /** The retries since the last progress. */
+  retries = 0;
+  exchange: Exchange | undefined;
+  /** Set once the server has ignored a range that came with `If-Range`. */
+  omitsIfRange = false;
+  /** Is called when the call fails, which may be while nobody waits on it. */
+  onFail: ((reason: unknown) => void) | undefined;
+  /** The job that this call is part of, whose time limit it must respect. */
+  job: Watchdog | undefined;
+
+  constructor(
+    transport: Transport,
+    settings: Settings,
+    request: PreparedRequest,
+    poolKey = "",
+  ) {
+    this.transport = transport;
+    this.settings = settings;
+    this.request = request;
+    this.poolKey = poolKey;
+    this.watchdog = new Watchdog(
+      { signal: request.signal, timeout: settings.timeout },
+      (reason) => {
+        this.exchange?.fail(reason);
+        this.onFail?.(reason);
+      },
+    );
+  }
+
+  /** What events and `shouldRetry` are told of the request. */
+  get identity(): { method: string; url: string; attempt: number } {
+    const { method, url } = this.request;
+    return { method, url: safeUrl(url), attempt: this.attempts };
+  }
+
+  emit(details: Details<ClientEvent>): void {
+    const { onEvent } = this.settings;
+    if (!onEvent) return;
+    const { elapsed } = this.job ?? this.watchdog;
+    try {
+      onEvent({ ...details, ...this.identity, elapsed });
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Ends the call and whatever it has under way. */
+  fail(reason: unknown): void {
+    this.watchdog.fail(reason);
+    const { upload } = this.request;
+    if (!upload?.taken) upload?.once?.abort(reason);
+  }
+
+  /** Ends a call whose last exchange has ended. */
+  close(): void {
+    this.watchdog.dispose();
+  }
+}

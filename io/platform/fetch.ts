@@ -1,0 +1,51 @@
+/** What this runtime's `fetch` does to a response. http/runtime_test.ts pins it. */
+
+import { isDeno } from "./runtime.ts";
+
+/** The habits of one `fetch`. Whatever is not claimed here is not known. */
+export interface FetchTraits {
+  /** Matches each `Content-Encoding` that it undoes. */
+  decodes: RegExp;
+  /** Whether it undoes none in the answer to a `Range` or to `identity`. */
+  keepsRawOnRequest?: boolean;
+  /** Whether it may remove `Content-Encoding` and `Content-Length` as it decodes. */
+  hidesCoding?: boolean;
+  /** Whether its decoders fail on input that stops short. */
+  decodesStrictly?: boolean;
+  /** Whether it takes an announced close for the end of a chunked body. */
+  closeEndsChunks?: boolean;
+  /** Whether its bodies are byte streams that never exceed their `Content-Length`. */
+  hasExactBodies?: boolean;
+}
+
+function denoTraits(): FetchTraits {
+  const isRecent =
+    Deno.version.deno.localeCompare("2.9.6", "en", { numeric: true }) >= 0;
+  return {
+    decodes: isRecent ? /^(gzip|br)$/i : /^(gzip|br)$/,
+    keepsRawOnRequest: isRecent,
+    hidesCoding: !isRecent,
+    decodesStrictly: true,
+    hasExactBodies: true,
+  };
+}
+
+function detect(): FetchTraits {
+  if (isDeno()) return denoTraits();
+  if (globalThis.navigator?.userAgent === "Cloudflare-Workers") {
+    return { decodes: /^(gzip|br)$/ };
+  }
+  const { bun, undici } = (globalThis as {
+    process?: { versions?: Record<string, string> };
+  }).process?.versions ?? {};
+  const isOldNode = !bun && parseInt(undici ?? "") < 8;
+  return isOldNode
+    ? { decodes: /^((x-)?gzip|deflate|br)$/i, closeEndsChunks: true }
+    : { decodes: /^((x-)?gzip|deflate|br|zstd)$/i };
+}
+
+let traits: FetchTraits | undefined;
+
+export function fetchTraits(): FetchTraits {
+  return traits ??= detect();
+}
