@@ -5,8 +5,19 @@ import type { ChunkSource } from "./chunk_source.ts";
 /** What each source's consumers have left over; the last comes first. */
 const leftovers = new WeakMap<object, Uint8Array[]>();
 
+/** The sources that their last consumer left open. */
+const released = new WeakSet<object>();
+
 /**
- * Makes `supply`, which lends chunks, start with what the last consumer of
+ * Whether this package was the last to read `stream`, and left it open. Then
+ * `openReader(stream)` gives exactly the bytes that have not been used.
+ */
+export function wasReleased(stream: ReadableStream): boolean {
+  return released.has(stream);
+}
+
+/**
+ * Makes `chunkSource` start with what the last consumer of
  * `source` did not use. The source must be one that only moves forward.
  */
 export function withLeftovers(
@@ -16,10 +27,25 @@ export function withLeftovers(
   // A copy, so that a chunk which reaches the last consumer late stays out.
   const rest = [...leftovers.get(source) ?? []];
   leftovers.set(source, rest);
+  released.delete(source);
+  const { next, fill } = chunkSource;
+  const fillFromRest = (buffer: Uint8Array) => {
+    const chunk = rest.pop()!;
+    const count = Math.min(chunk.length, buffer.length);
+    if (count < chunk.length) rest.push(chunk.subarray(count));
+    buffer.set(chunk.subarray(0, count));
+    return Promise.resolve(buffer.subarray(0, count));
+  };
   return {
     ...chunkSource,
-    ...rest.length > 0 &&
-      { next: (max) => rest.pop() ?? chunkSource.next!(max) },
+    ...next && { next: (max) => rest.pop() ?? next(max) },
+    ...fill && {
+      fill: (buffer) => rest.length > 0 ? fillFromRest(buffer) : fill(buffer),
+    },
+    release() {
+      released.add(source);
+      chunkSource.release?.();
+    },
     unread: (chunk) => void rest.push(chunk),
     close(reason) {
       rest.length = 0;

@@ -3,12 +3,15 @@ import { assertEquals } from "@std/assert";
 import { copy, limitBytes, readAll, readExactly } from "../../copy/mod.ts";
 import { turn } from "../../copy/_test_tools.ts";
 import { bytes, text } from "../_test_tools.ts";
+import { readUntil } from "../../boundary/mod.ts";
+import { wasReleased } from "./leftovers.ts";
 import { keepOpen, toReader, toWriter } from "../reader.ts";
 
 const chunks = () => ["abcde", "fg", "hijk"].map(bytes);
 
 const SOURCES = {
   "a web stream": () => ReadableStream.from(chunks()),
+  "a byte stream": () => toReader(chunks()).readable,
   "a Node stream": () => Readable.from(chunks()),
   "an iterator": () => chunks().values(),
   async *"a generator"() {
@@ -61,3 +64,21 @@ Deno.test("a chunk that comes too late never comes out of order", async () => {
   assertEquals([await reading, text(await second)], ["closed", "f"]);
   assertEquals(text(await readAll(source)), "ghijk");
 });
+
+for (const name of ["a web stream", "a byte stream"]) {
+  Deno.test(`${name} that was read ahead and released has lost nothing`, async () => {
+    const stream = SOURCES[name]();
+    assertEquals(wasReleased(stream), false);
+    {
+      await using reader = keepOpen(stream);
+      await readUntil(reader, "b");
+    }
+    assertEquals(wasReleased(stream), true);
+    assertEquals(text(await readExactly(stream, 2)), "cd");
+    assertEquals(
+      await new Response(toReader(stream).readable).text(),
+      "efghijk",
+    );
+    assertEquals(wasReleased(stream), false);
+  });
+}

@@ -139,14 +139,11 @@ function streamSource(stream: ReadableStream<Uint8Array>): ChunkSource {
     return chunkOf(result);
   };
   const endOrThrow = (error: unknown) => ended ? null : Promise.reject(error);
-  return {
-    fill(buffer) {
-      pending = true;
-      return bytes.read(buffer).then(onResult, endOrThrow);
-    },
-    release,
-    close,
+  const fill = (buffer: Uint8Array) => {
+    pending = true;
+    return bytes.read(buffer).then(onResult, endOrThrow);
   };
+  return withLeftovers(stream, { fill, release, close });
 }
 
 type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;

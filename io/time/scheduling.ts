@@ -85,33 +85,42 @@ export function settleWithin(
   });
 }
 
-const listeners = new WeakMap<AbortSignal, Set<() => void>>();
-
-function fanOut(event: Event): void {
-  for (const listener of listeners.get(event.target as AbortSignal) ?? []) {
-    listener();
+/** Makes an `onAbort` that adds its one real listener by way of `methodsOf`. */
+function abortListeners(methodsOf: (signal: AbortSignal) => EventTarget) {
+  const sets = new WeakMap<AbortSignal, Set<() => void>>();
+  function fanOut({ target }: Event): void {
+    for (const listener of sets.get(target as AbortSignal) ?? []) listener();
   }
+  return (signal: AbortSignal, listener: () => void) => {
+    const { addEventListener, removeEventListener } = methodsOf(signal);
+    const set = sets.get(signal) ?? new Set();
+    sets.set(signal, set);
+    if (set.size === 0) addEventListener.call(signal, "abort", fanOut);
+    set.add(listener);
+    return () => {
+      if (!set.delete(listener) || set.size > 0) return;
+      removeEventListener.call(signal, "abort", fanOut);
+    };
+  };
 }
+
+const listen = /* @__PURE__ */ abortListeners((signal) => signal);
+// Deno's own methods make a timeout signal keep the process alive.
+const listenWeakly = /* @__PURE__ */ abortListeners((signal) =>
+  signal instanceof EventTarget ? EventTarget.prototype : signal
+);
 
 /**
  * Calls `listener` at a future abort, and returns the function that cancels
  * this. However many jobs share a signal, it has one real listener while any
- * of them runs, and none afterwards.
+ * of them runs, and none afterwards. With `keepAlive: false`, the process does
+ * not wait for an `AbortSignal.timeout()` on this listener's account.
  */
 export function onAbort(
   signal: AbortSignal | undefined,
   listener: () => void,
+  options?: { keepAlive: boolean },
 ): () => void {
   if (!signal) return noop;
-  const set = listeners.get(signal) ?? new Set();
-  if (set.size === 0) {
-    listeners.set(signal, set);
-    signal.addEventListener("abort", fanOut);
-  }
-  set.add(listener);
-  return () => {
-    if (set.delete(listener) && set.size === 0) {
-      signal.removeEventListener("abort", fanOut);
-    }
-  };
+  return (options?.keepAlive ?? true ? listen : listenWeakly)(signal, listener);
 }
