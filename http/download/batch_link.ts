@@ -1,0 +1,17 @@
+import type { Throttle } from "../../copy/transfer/throttle.ts";
+import type { DownloadOptions } from "./types.ts";
+
+/** What ties a download to the others of its batch. */
+export interface BatchLink {
+  /** Keeps all of them to one rate. Without it, each keeps to its own. */
+  throttle: Throttle | undefined;
+  /**
+   * Is told of a file before that is skipped, locked or replaced, and throws if
+   * it belongs to another download of the batch. It is not told of a guess, or
+   * of a name that gets a number when taken.
+   */
+  claim(path: string): void;
+}
+
+/** Found by the options of a download, since no caller is to set one. */
+export const batchLinks: WeakMap<DownloadOptions, BatchLink> = new WeakMap();
