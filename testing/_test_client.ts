@@ -211,7 +211,7 @@ function transport(protocol: "http/1.1" | "h2", tls: boolean) {
     serve: (options: FaultServerOptions) =>
       serveFaults({ ...options, ...tls && CERTIFICATE }),
     /**
-     * A whole exchange on a new connection. By its end, whatever the server was
+     * A whole transaction on a new connection. By its end, whatever the server was
      * about to send on another has come, so silence needs no clock to show.
      */
     async roundTrip(server: { port: number }) {

@@ -19,7 +19,7 @@ export * from "./awkward/awkward_reader.ts";
 export * from "./awkward/awkward_sources.ts";
 export * from "./awkward/awkward_writer.ts";
 export * from "./awkward/every_cut.ts";
-export type { AwkwardOptions } from "./awkward/habits.ts";
+export type { AwkwardOptions } from "./awkward/call_schedule.ts";
 export type * from "./faults/fault.ts";
 export type * from "./records.ts";
 export * from "./serve_faults.ts";

@@ -39,7 +39,7 @@ export interface RequestRecord {
   readonly connection: ConnectionRecord;
   /** The faults that the script gave it. */
   readonly faults: readonly Fault[];
-  /** The status of the answer, once its headers are on their way. */
+  /** The status of the response, once its headers are on their way. */
   readonly status: number | undefined;
   /** How much of the request's body has been read. */
   readonly bytesReceived: number;

@@ -8,10 +8,10 @@ import {
 import { requireDeno } from "../io/checks/require_deno.ts";
 import { checkFault, isHttpEffect, type Mode } from "./faults/check_fault.ts";
 import { Script } from "./faults/script.ts";
-import { Journal } from "./journal.ts";
+import { Recorder } from "./recorder.ts";
 import { type Responder, responderOf } from "./origin/responder.ts";
 import { type Origin, serveRequest } from "./origin/serve_request.ts";
-import { Relay } from "./relay/relay.ts";
+import { TcpProxy } from "./proxy/tcp_proxy.ts";
 import type { FaultServer, FaultServerOptions } from "./types.ts";
 
 const LOOPBACK = "127.0.0.1";
@@ -66,20 +66,20 @@ function tlsOf({ cert, key }: FaultServerOptions): SecureContext | undefined {
   return createSecureContext({ cert, key });
 }
 
-/** Starts the `Deno.serve` that stands behind the relay. */
+/** Starts the `Deno.serve` that stands behind the proxy. */
 function startOrigin(
-  relay: Relay,
+  proxy: TcpProxy,
   script: Script,
   responder: Responder,
   signal: AbortSignal,
 ): Promise<void> {
   const origin: Origin = {
-    secure: relay.route.tls !== undefined,
-    journal: relay.journal,
+    secure: proxy.destination.tls !== undefined,
+    recorder: proxy.recorder,
     responder,
     faultsFor(request) {
       const faults = script.forRequest(request);
-      relay.cuePort();
+      proxy.applyPortFault();
       return faults;
     },
   };
@@ -90,14 +90,14 @@ function startOrigin(
     automaticCompression: false,
     tcpBacklog: 4096,
     onListen() {},
-    // Only exchanges that have ended get here, and their errors are recorded.
+    // Only transactions that have ended get here, and their errors are recorded.
     onError: () => new Response(null, { status: 500 }),
   }, (request, { remoteAddr }) => {
-    const link = relay.byPort.get(remoteAddr.port);
-    if (link) return serveRequest(request, link, origin);
+    const connection = proxy.byPort.get(remoteAddr.port);
+    if (connection) return serveRequest(request, connection, origin);
     return new Response(null, { status: 421 });
   });
-  relay.route.port = server.addr.port;
+  proxy.destination.port = server.addr.port;
   return server.finished;
 }
 
@@ -132,7 +132,7 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
   const mode = modeOf(options);
   const { target, onEnd, maxRecords = 100_000 } = options;
   if (onEnd !== undefined) checkFunction("onEnd", onEnd);
-  const journal = new Journal(checkCap("maxRecords", maxRecords), onEnd);
+  const recorder = new Recorder(checkCap("maxRecords", maxRecords), onEnd);
   const script = new Script(options, mode);
   const address = checkAddress("", options, 0);
   const http = mode !== "target";
@@ -142,18 +142,18 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
   const responder = http ? responderOf(options) : undefined;
   const tls = tlsOf(options);
 
-  const relay = new Relay(address, { ...next, http, tls }, script, journal);
+  const proxy = new TcpProxy(address, { ...next, http, tls }, script, recorder);
   const stop = new AbortController();
   let finished: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
   const close = () =>
-    closing ??= relay.close().then(() => {
-      journal.close();
+    closing ??= proxy.close().then(() => {
+      recorder.close();
       stop.abort();
       return finished;
     });
   try {
-    finished = responder && startOrigin(relay, script, responder, stop.signal);
+    finished = responder && startOrigin(proxy, script, responder, stop.signal);
   } catch (error) {
     close();
     throw error;
@@ -162,10 +162,10 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
   const { hostname } = address;
   const host = hostname.includes(":") ? `[${hostname}]` : hostname;
   return {
-    url: `${tls ? "https" : "http"}://${host}:${relay.port.number}/`,
-    port: relay.port.number,
-    requests: journal.requests,
-    connections: journal.connections,
+    url: `${tls ? "https" : "http"}://${host}:${proxy.listener.port}/`,
+    port: proxy.listener.port,
+    requests: recorder.requests,
+    connections: recorder.connections,
     apply(effect, connection) {
       checkFault(effect, "body");
       if (isHttpEffect(effect) || "at" in effect) {
@@ -173,11 +173,11 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
           "Cannot apply an HTTP effect or a moment on demand: put it in faults",
         );
       }
-      relay.apply({ ...effect }, connection);
+      proxy.apply({ ...effect }, connection);
     },
-    blackhole: () => relay.apply({ effect: "blackhole" }),
-    heal: () => relay.heal(),
-    until: (predicate, options) => journal.until(predicate, options),
+    blackhole: () => proxy.apply({ effect: "blackhole" }),
+    heal: () => proxy.heal(),
+    until: (predicate, options) => recorder.until(predicate, options),
     close,
     [Symbol.asyncDispose]: close,
   };

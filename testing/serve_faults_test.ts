@@ -105,7 +105,7 @@ for (const { name, protocol, serve, dial, h2 } of TRANSPORTS) {
     }
   });
 
-  Deno.test(`many exchanges at once keep their own faults (${name})`, async () => {
+  Deno.test(`many transactions at once keep their own faults (${name})`, async () => {
     const body = noise(100_000);
     await using server = serve({
       body,

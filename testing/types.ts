@@ -37,7 +37,7 @@ export interface FaultServerOptions {
    * all that the target sends as the body of the response.
    */
   target?: { hostname?: string | undefined; port: number } | undefined;
-  /** Headers to add to, or replace in, the answers from `body` or `root`. */
+  /** Headers to add to, or replace in, the responses from `body` or `root`. */
   headers?: HeadersInit | undefined;
   /**
    * The script. In an array, each request takes the next entry, and those past

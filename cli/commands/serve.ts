@@ -6,9 +6,9 @@ import {
 } from "../../testing/mod.ts";
 import { type Command, UsageError } from "../command.ts";
 import { note } from "../terminal.ts";
-import { serveControl } from "./serve_control.ts";
-import { HELP, parseServe } from "./serve_flags.ts";
-import { toJson, toLine } from "./serve_records.ts";
+import { serveControl } from "./serve/control.ts";
+import { HELP, parseServe } from "./serve/flags.ts";
+import { toJson, toLine } from "./serve/records.ts";
 
 function listening<T>(port: number | undefined, listen: () => T): T {
   try {
@@ -59,10 +59,10 @@ export const command: Command = {
         else note(toLine(record));
       },
     });
-    await using orders = control === undefined
+    await using controller = control === undefined
       ? undefined
       : listening(control, () => serveControl(server, control));
-    const urls = { url: server.url, control: orders?.url };
+    const urls = { url: server.url, control: controller?.url };
     print(
       json
         ? JSON.stringify({ type: "listening", ...urls })

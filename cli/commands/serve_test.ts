@@ -72,7 +72,7 @@ connection 1 (http/1.1): shutdown
   });
 });
 
-Deno.test("serve takes orders, and shows its records", async () => {
+Deno.test("serve takes commands, and shows its records", async () => {
   await using run = await serve(".", "--control", "0", "--json");
   const { url, control } = JSON.parse(await run.line());
   async function order(path: string, init: RequestInit = { method: "POST" }) {
@@ -128,8 +128,8 @@ Deno.test("serve takes orders, and shows its records", async () => {
   for (
     const [path, expected] of Object.entries({
       "explode": /^400 .*name of an effect/,
-      "close+reset": /^400 An order is one effect/,
-      "heal?connection=0": /^400 An order is one effect/,
+      "close+reset": /^400 A command is one effect/,
+      "heal?connection=0": /^400 A command is one effect/,
       "close@1": /^400 .*on demand/,
       "close?connection=9": /^400 There is no connection 9/,
     })

@@ -1,7 +1,7 @@
 import { copyOf } from "../../io/chunks/bytes.ts";
 import type { Reader } from "../../io/types.ts";
 import { toBytes } from "../to_bytes.ts";
-import { type AwkwardOptions, Habits, never } from "./habits.ts";
+import { type AwkwardOptions, CallSchedule, never } from "./call_schedule.ts";
 
 /** Options for {@linkcode awkwardReader}. */
 export interface AwkwardReaderOptions extends AwkwardOptions {
@@ -55,7 +55,7 @@ export function awkwardReader(
   options: AwkwardReaderOptions = {},
 ): AwkwardReader {
   const bytes = toBytes("content", content);
-  const habits = new Habits(options);
+  const schedule = new CallSchedule(options);
   let closed = false;
   let readable: ReadableStream<Uint8Array> | undefined;
   let shared = new Uint8Array();
@@ -67,11 +67,11 @@ export function awkwardReader(
 
   async function take(max: number): Promise<Uint8Array | null> {
     if (closed) throw new TypeError("Cannot read: the reader is closed");
-    const allowance = habits.allowance() ?? await never();
-    if (allowance > 0 && habits.offset === bytes.length) return null;
-    const end = habits.offset + Math.min(allowance, max);
-    const chunk = bytes.subarray(habits.offset, end);
-    habits.offset += chunk.length;
+    const allowance = schedule.allowance() ?? await never();
+    if (allowance > 0 && schedule.offset === bytes.length) return null;
+    const end = schedule.offset + Math.min(allowance, max);
+    const chunk = bytes.subarray(schedule.offset, end);
+    schedule.offset += chunk.length;
     return chunk;
   }
 
@@ -113,7 +113,7 @@ export function awkwardReader(
       }, { highWaterMark: 0 });
     },
     get offset() {
-      return habits.offset;
+      return schedule.offset;
     },
     get closed() {
       return closed;

@@ -58,9 +58,9 @@ export function awkwardSources(
   const bytes = toBytes("content", content);
   const seed = checkSeed(options.seed ?? 0);
   const sources: NamedSource[] = [];
-  for (const [way, habits] of Object.entries(WAYS)) {
+  for (const [way, schedule] of Object.entries(WAYS)) {
     const open = () =>
-      awkwardReader(bytes, { ...habits, seed: (seed | 0) + sources.length });
+      awkwardReader(bytes, { ...schedule, seed: (seed | 0) + sources.length });
     const add = (kind: string, source: Source) =>
       sources.push({ name: `${kind}, ${way}, seed ${seed}`, source });
     const { read, close } = open();
@@ -68,7 +68,7 @@ export function awkwardSources(
     const { [Symbol.asyncIterator]: iterate } = open();
     add("async iterable", { [Symbol.asyncIterator]: iterate });
     // A web stream may not reuse what it has enqueued.
-    if (!habits.reuse) add("ReadableStream", open().readable);
+    if (!schedule.reuse) add("ReadableStream", open().readable);
   }
   return sources;
 }

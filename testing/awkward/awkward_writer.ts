@@ -1,6 +1,6 @@
 import { concat, copyOf } from "../../io/chunks/bytes.ts";
 import type { Writer } from "../../io/types.ts";
-import { type AwkwardOptions, Habits, never } from "./habits.ts";
+import { type AwkwardOptions, CallSchedule, never } from "./call_schedule.ts";
 
 /** A sink that misbehaves within the rules, and records what it got. */
 export interface AwkwardWriter extends Writer {
@@ -40,7 +40,7 @@ export interface AwkwardWriter extends Writer {
  * @returns The sink.
  */
 export function awkwardWriter(options: AwkwardOptions = {}): AwkwardWriter {
-  const habits = new Habits(options);
+  const schedule = new CallSchedule(options);
   const parts: Uint8Array[] = [];
   let state: AwkwardWriter["state"] = "open";
   let reason: unknown;
@@ -51,9 +51,9 @@ export function awkwardWriter(options: AwkwardOptions = {}): AwkwardWriter {
     if (state !== "open") {
       throw new TypeError(`Cannot write: the writer is ${state}`);
     }
-    const part = copyOf(p.subarray(0, habits.allowance() ?? await never()));
+    const part = copyOf(p.subarray(0, schedule.allowance() ?? await never()));
     parts.push(part);
-    habits.offset += part.length;
+    schedule.offset += part.length;
     return part.length;
   }
 

@@ -19,7 +19,7 @@ import type {
 export type Mode = "handler" | "body" | "root" | "target";
 
 /** A connection effect whose moment is settled. */
-export type Cue = ConnectionEffect & { at: Moment };
+export type ScheduledFault = ConnectionEffect & { at: Moment };
 
 /** An effect on the listening port. */
 export type PortEffect = ConnectionEffect & {
@@ -159,9 +159,9 @@ export function momentOf(fault: Fault): Moment {
 }
 
 /** The connection effects among `faults`. */
-export function cuesOf(faults: readonly Fault[]): Cue[] {
+export function scheduleOf(faults: readonly Fault[]): ScheduledFault[] {
   return faults.filter((fault) => !isHttpEffect(fault))
-    .map((fault) => ({ ...fault, at: momentOf(fault) } as Cue));
+    .map((fault) => ({ ...fault, at: momentOf(fault) } as ScheduledFault));
 }
 
 /** The HTTP effect of that name. Of several, the last counts. */

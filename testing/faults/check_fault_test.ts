@@ -1,5 +1,5 @@
 import { assertEquals, assertThrows } from "@std/assert";
-import { checkEntry, checkFault, cuesOf } from "./check_fault.ts";
+import { checkEntry, checkFault, scheduleOf } from "./check_fault.ts";
 
 Deno.test("checkFault() names what is wrong", () => {
   const table: [unknown, ErrorConstructor, string][] = [
@@ -39,7 +39,7 @@ Deno.test("checkFault() refuses an effect that the server cannot have", () => {
   ) assertThrows(() => checkFault(fault, mode), TypeError, `not a ${mode}`);
 });
 
-Deno.test("an entry is copied, and its cues get their default moments", () => {
+Deno.test("an entry is copied, and its faults get their default moments", () => {
   const close = { effect: "close" as const, at: 1 };
   const faults = checkEntry(
     [close, { effect: "stall" }, { effect: "refuse" }, {
@@ -48,7 +48,7 @@ Deno.test("an entry is copied, and its cues get their default moments", () => {
     "body",
   );
   close.at = 2;
-  assertEquals(cuesOf(faults), [
+  assertEquals(scheduleOf(faults), [
     { effect: "close", at: 1 },
     { effect: "stall", at: "headers" },
     { effect: "refuse", at: "accept" },

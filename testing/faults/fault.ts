@@ -4,7 +4,7 @@
  * - `"accept"`: as the connection is accepted, before TLS. A request that comes
  *   on a connection that is already open meets the fault at `"request"`.
  * - `"request"`: once the request's headers are in, while its body is on its way.
- * - `"headers"`: when the answer is ready, before any of it is sent.
+ * - `"headers"`: when the response is ready, before any of it is sent.
  * - A number: after the headers and exactly so many bytes of this response's
  *   body. If the body is shorter, it does not strike.
  * - `"response"`: after the last byte of the response.
@@ -15,7 +15,7 @@ export type Moment = "accept" | "request" | "headers" | number | "response";
 export type ConnectionEffect =
   | {
     /**
-     * `"stall"` stops one exchange. An HTTP/2 connection still answers pings
+     * `"stall"` stops one transaction. An HTTP/2 connection still answers pings
      * and serves its other streams. `"blackhole"` stops the whole connection,
      * both ways, and does not even answer the client's FIN.
      */
@@ -68,7 +68,7 @@ export type ConnectionEffect =
   };
 
 /**
- * Something that is wrong with one answer. All but `"status"` and `"length"`
+ * Something that is wrong with one response. All but `"status"` and `"length"`
  * need a server with a `body` or a `root`.
  */
 export type HttpEffect =
@@ -112,7 +112,7 @@ export type HttpEffect =
      */
     etag?: "strong" | "weak" | "none" | undefined;
     /**
-     * The kind of `Last-Modified`. A weak one equals the answer's `Date`.
+     * The kind of `Last-Modified`. A weak one equals the response's `Date`.
      *
      * @default {"strong"}
      */
@@ -144,7 +144,7 @@ export type Fault =
     at?: Moment | undefined;
   }
   | HttpEffect & {
-    /** An HTTP effect shapes the answer, so this is its only moment. */
+    /** An HTTP effect shapes the response, so this is its only moment. */
     at?: "headers" | undefined;
   };
 

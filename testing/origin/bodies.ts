@@ -1,22 +1,22 @@
-/** The bodies of a request and its response, tied to their exchange. */
+/** The bodies of a request and its response, tied to their transaction. */
 
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { noop, onAbort } from "../../io/time/scheduling.ts";
-import type { Exchange } from "../relay/exchange.ts";
+import type { Transaction } from "../proxy/transaction.ts";
 
 /** More than the window that `Deno.serve` gives an HTTP/2 stream. */
-const PAST_THE_WINDOW = 2 * MiB;
+const READ_AHEAD = 2 * MiB;
 
 /**
  * The request's body, counted as it is read. It fails when `signal` aborts.
  *
  * Unread HTTP/2 data uses up the window of the whole connection, so a stalled
  * upload would starve the others. With `readAhead` it is taken from the origin
- * all the same, while the relay withholds that one stream's window.
+ * all the same, while the proxy withholds that one stream's window.
  */
-export function uploadOf(
+export function requestBody(
   body: ReadableStream<Uint8Array>,
   signal: AbortSignal,
   readAhead: boolean,
@@ -32,39 +32,42 @@ export function uploadOf(
     },
     cancel: () => reader?.close(),
   }, {
-    highWaterMark: readAhead ? PAST_THE_WINDOW : 0,
+    highWaterMark: readAhead ? READ_AHEAD : 0,
     size: (chunk) => chunk.length,
   });
 }
 
 /**
  * The response's body, which waits at each byte where a fault is due until the
- * relay has sent all before it. `source` is closed when the exchange ends.
+ * proxy has sent all before it. `source` is closed when the transaction ends.
  */
-export function downloadOf(
+export function responseBody(
   source: Uint8Array | ChunkReader,
-  exchange: Exchange,
+  transaction: Transaction,
   failed: (error: unknown) => void,
 ): ReadableStream<Uint8Array> {
   const reader = source instanceof Uint8Array ? openReader(source) : source;
   const close = () => reader.close().catch(noop);
-  onAbort(exchange.watchdog.signal, close);
+  onAbort(transaction.watchdog.signal, close);
   let offset = 0;
   let cancelled = false;
   return new ReadableStream<Uint8Array>({
     async pull(controller) {
       try {
-        await exchange.proceed(offset);
-        const room = Math.min(exchange.nextCue() - offset, 256 * KiB);
+        await transaction.proceed(offset);
+        const room = Math.min(
+          transaction.nextFaultOffset() - offset,
+          256 * KiB,
+        );
         const chunk = await reader.take(room);
         // A stall may have begun while the source was silent.
-        if (exchange.stopped) await exchange.proceed();
+        if (transaction.stopped) await transaction.proceed();
         if (!chunk) return controller.close();
         offset += chunk.length;
         controller.enqueue(chunk);
       } catch (error) {
-        if (exchange.ended === "complete") return controller.close();
-        if (!exchange.ended && !cancelled) failed(error);
+        if (transaction.ended === "complete") return controller.close();
+        if (!transaction.ended && !cancelled) failed(error);
         throw error;
       }
     },

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { findEffect } from "../faults/check_fault.ts";
 import type { Fault } from "../faults/fault.ts";
-import type { Answer } from "./answer.ts";
-import { choosePart } from "./choose_part.ts";
+import type { ResponseParts } from "./response_parts.ts";
+import { selectRange } from "./select_range.ts";
 
 /** One version of something to serve. */
 export interface Content {
@@ -11,8 +11,8 @@ export interface Content {
   tag: string;
   /** When it last changed, in milliseconds since 1970. */
   modified: number;
-  /** Opens a part. It is called once for each answer, maybe for no bytes. */
-  open(start: number, end: number): Answer["body"];
+  /** Opens a part. It is called once for each response, maybe for no bytes. */
+  open(start: number, end: number): ResponseParts["body"];
 }
 
 /**
@@ -60,15 +60,15 @@ function headersOf(
 }
 
 /** Answers as a correct file server would, but for what `faults` changes. */
-export function contentAnswer(
+export function contentResponse(
   request: { method: string; headers: Headers },
   content: Content,
   extra: Headers,
   faults: readonly Fault[],
-): Answer {
+): ResponseParts {
   const { size } = content;
   const headers = headersOf(content, extra, faults);
-  const { status, start, end } = choosePart(request, headers, size, faults);
+  const { status, start, end } = selectRange(request, headers, size, faults);
   if (status === 206) {
     headers.set("content-range", `bytes ${start}-${end - 1}/${size}`);
   }

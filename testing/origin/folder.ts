@@ -42,10 +42,10 @@ export async function fileContent(
   const file = await Deno.open(path);
   const { size, ino, mtime, ctime } = file.statSync();
   const modified = mtime?.getTime() ?? 0;
-  const marks = [size, ino ?? 0, modified, ctime?.getTime() ?? 0];
+  const fields = [size, ino ?? 0, modified, ctime?.getTime() ?? 0];
   return {
     size,
-    tag: marks.map((mark) => mark.toString(36)).join("-"),
+    tag: fields.map((mark) => mark.toString(36)).join("-"),
     modified,
     open(start, end) {
       file.seekSync(start, Deno.SeekMode.Start);

@@ -2,19 +2,19 @@
 
 import { DEFAULT_MAX_LENGTH } from "../../io/chunks/bytes.ts";
 import { checkFunction } from "../../io/checks/check.ts";
-import { discard as drain } from "../../copy/transfer/discard.ts";
+import { discard } from "../../copy/transfer/discard.ts";
 import { readAll } from "../../copy/transfer/read_all.ts";
 import { findEffect } from "../faults/check_fault.ts";
 import type { Fault } from "../faults/fault.ts";
 import type { RequestRecord } from "../records.ts";
 import { toBytes } from "../to_bytes.ts";
 import type { FaultHandlerInfo, FaultServerOptions } from "../types.ts";
-import { type Answer, answerOf, textAnswer } from "./answer.ts";
-import { contentAnswer, memoryContent } from "./content.ts";
+import { partsOf, type ResponseParts, textResponse } from "./response_parts.ts";
+import { contentResponse, memoryContent } from "./content.ts";
 import { checkRoot, fileContent } from "./folder.ts";
 
 /** One request, as a responder gets it. */
-export interface Call {
+export interface RequestContext {
   record: RequestRecord;
   upload: ReadableStream<Uint8Array> | null;
   /** Aborts if the response cannot be completed. */
@@ -24,9 +24,11 @@ export interface Call {
 
 /**
  * Called as a request arrives, which is when a `"replace"` must count. The
- * function that it returns makes the answer, unless a fault comes first.
+ * function that it returns makes the response, unless a fault comes first.
  */
-export type Responder = (call: Call) => () => Promise<Answer>;
+export type Responder = (
+  context: RequestContext,
+) => () => Promise<ResponseParts>;
 
 function handlerResponder(
   handler: NonNullable<FaultServerOptions["handler"]>,
@@ -36,7 +38,7 @@ function handlerResponder(
     const { url, method, headers } = record;
     const body = method === "GET" || method === "HEAD" ? null : upload;
     const init = { method, headers, body, signal } as RequestInit;
-    return await answerOf(await handler(new Request(url, init), info));
+    return await partsOf(await handler(new Request(url, init), info));
   };
 }
 
@@ -47,41 +49,41 @@ function bodyResponder(body: Uint8Array | string, extra: Headers): Responder {
     if (replace) latest = memoryContent(toBytes("body", replace.body), latest);
     const content = latest;
     return async () => {
-      if (upload) await drain(upload, { signal });
-      return contentAnswer(record, content, extra, record.faults);
+      if (upload) await discard(upload, { signal });
+      return contentResponse(record, content, extra, record.faults);
     };
   };
 }
 
 function rootResponder(root: string, extra: Headers): Responder {
   return ({ record, upload, signal }) => async () => {
-    if (upload) await drain(upload, { signal });
+    if (upload) await discard(upload, { signal });
     const content = await fileContent(root, new URL(record.url).pathname);
-    if (!content) return textAnswer(404, "There is no such file");
-    return contentAnswer(record, content, extra, record.faults);
+    if (!content) return textResponse(404, "There is no such file");
+    return contentResponse(record, content, extra, record.faults);
   };
 }
 
-function statusAnswer(fault: Fault & { effect: "status" }): Answer {
+function statusResponse(fault: Fault & { effect: "status" }): ResponseParts {
   const { status, retryAfter: after } = fault;
-  const answer = textAnswer(status, `Status ${status}, on purpose`);
-  if (after === undefined) return answer;
+  const parts = textResponse(status, `Status ${status}, on purpose`);
+  if (after === undefined) return parts;
   const text = after instanceof Date ? after.toUTCString() : String(after);
-  answer.headers.set("retry-after", text);
-  return answer;
+  parts.headers.set("retry-after", text);
+  return parts;
 }
 
-async function lieAboutLength(
-  answer: Answer,
+async function falsifyLength(
+  parts: ResponseParts,
   by: number,
   signal: AbortSignal,
 ): Promise<void> {
-  const { headers, body } = answer;
+  const { headers, body } = parts;
   let length = Number(headers.get("content-length") ?? NaN);
   if (Number.isNaN(length)) {
     const options = { signal, maxBytes: DEFAULT_MAX_LENGTH };
-    answer.body = await readAll(body ?? [], options);
-    length = answer.body.length;
+    parts.body = await readAll(body ?? [], options);
+    length = parts.body.length;
   }
   headers.delete("transfer-encoding");
   headers.set("content-length", String(Math.max(length + by, 0)));
@@ -96,16 +98,16 @@ export function responderOf(options: FaultServerOptions): Responder {
     : root !== undefined
     ? rootResponder(checkRoot(root), extra)
     : bodyResponder(body!, extra);
-  return (call) => {
-    const { record: { faults }, upload, signal } = call;
-    const respond = healthy(call);
+  return (context) => {
+    const { record: { faults }, upload, signal } = context;
+    const respond = healthy(context);
     return async () => {
       const status = findEffect(faults, "status");
-      if (status && upload) await drain(upload, { signal });
-      const answer = status ? statusAnswer(status) : await respond();
+      if (status && upload) await discard(upload, { signal });
+      const parts = status ? statusResponse(status) : await respond();
       const lie = findEffect(faults, "length");
-      if (lie) await lieAboutLength(answer, lie.by, signal);
-      return answer;
+      if (lie) await falsifyLength(parts, lie.by, signal);
+      return parts;
     };
   };
 }

@@ -40,7 +40,7 @@ export interface AwkwardOptions {
 }
 
 /** Decides how many bytes each call of a reader or writer moves. */
-export class Habits {
+export class CallSchedule {
   /** The bytes moved so far. Its owner advances it. */
   offset = 0;
   readonly #size: () => number;

@@ -1,11 +1,11 @@
 /** The command line of `sluice serve`. */
 
-import { readAll } from "../../copy/transfer/read_all.ts";
-import { LimitError } from "../../io/errors.ts";
-import type { Fault, FaultServerOptions } from "../../testing/mod.ts";
-import { parseFlags, UsageError } from "../command.ts";
-import { parseCount } from "../units.ts";
-import { parseEntry } from "./serve_notation.ts";
+import { readAll } from "../../../copy/transfer/read_all.ts";
+import { LimitError } from "../../../io/errors.ts";
+import type { Fault, FaultServerOptions } from "../../../testing/mod.ts";
+import { parseFlags, UsageError } from "../../command.ts";
+import { parseCount } from "../../units.ts";
+import { parseEntry } from "./notation.ts";
 
 export const HELP = `
   PATH                     a folder to serve, or a file to serve at every path
@@ -17,8 +17,8 @@ export const HELP = `
       --host ADDRESS       the address to listen on (127.0.0.1)
       --cert FILE          a PEM certificate chain; with --key, it turns TLS on
       --key FILE           the certificate's PEM private key
-  -H, --header 'Name: v'   add a header to the answers; may be repeated
-      --control PORT       take orders on this loopback port; 0 picks a free one
+  -H, --header 'Name: v'   add a header to the responses; may be repeated
+      --control PORT       take commands on this loopback port; 0 picks a free one
       --json               print the URLs and the records as lines of JSON
   -q, --quiet              do not log requests and connections
 
@@ -30,7 +30,7 @@ A FAULT is EFFECT[@MOMENT], several of those joined by +, or none.
            short-range:SIZE  replace:FILE  length:[-]SIZE
            validators:ETAG[,LAST-MODIFIED], each strong, weak or none
   Moments  accept, request, headers (the default), a SIZE into the body, response
-  Orders   POST /blackhole or any other connection effect, POST /heal,
+  Control  POST /blackhole or any other connection effect, POST /heal,
            GET /requests, GET /connections
 
 Durations are like 30, 30s or 500ms; sizes are like 1500, 1.5M or 10MiB. The URL

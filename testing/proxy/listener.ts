@@ -13,20 +13,20 @@ type State = "open" | PortEffect["effect"];
 const BACKLOG = 4096;
 
 /** Linux queues one connection more than the backlog; one more is to spare. */
-const PLUGS = 3;
+const FILLERS = 3;
 
 /** How soon to try again for a port that another socket holds for a moment. */
 const RETRY_DELAY = 10;
 
 /** How long a process that is being spawned may hold a copy of our socket. */
-const SPAWN_PATIENCE = 1000;
+const SPAWN_TIMEOUT = 1000;
 
 /**
- * Calls `listen` until the port is free or `patience` is over, and tells whether
+ * Calls `listen` until the port is free or `timeout` is over, and tells whether
  * it worked. It blocks, so that a fault holds from the moment it is applied.
  */
-function insist(listen: () => void, patience: number): boolean {
-  const deadline = performance.now() + patience;
+function retryListen(listen: () => void, timeout: number): boolean {
+  const deadline = performance.now() + timeout;
   while (true) {
     try {
       listen();
@@ -43,9 +43,9 @@ function insist(listen: () => void, patience: number): boolean {
  * The listening port. It listens through `node:net`, whose sockets can send an
  * RST, and it can stop listening or leave connects unanswered for a while.
  */
-export class Port {
+export class Listener {
   readonly hostname: string;
-  readonly number: number = 0;
+  readonly port: number = 0;
   readonly #accept: (socket: Socket) => void;
   readonly #reopened: () => void;
   readonly #alarm = new Alarm(() => this.#settle());
@@ -70,17 +70,17 @@ export class Port {
       this.hostname = probe.addr.hostname;
       probe.close();
     }
-    this.number = this.#listen(address.port);
+    this.port = this.#listen(address.port);
   }
 
   get open(): boolean {
     return this.#wanted === "open";
   }
 
-  shut({ effect, ms = Infinity }: PortEffect): void {
+  block({ effect, ms = Infinity }: PortEffect): void {
     this.#wanted = effect;
     this.#until = performance.now() + ms;
-    this.#enact();
+    this.#reconcile();
   }
 
   heal(): void {
@@ -91,7 +91,7 @@ export class Port {
   async close(): Promise<void> {
     this.#closed = true;
     this.#alarm.clear();
-    this.#become("refuse");
+    this.#switchTo("refuse");
     await Promise.all(this.#pending);
   }
 
@@ -99,33 +99,33 @@ export class Port {
     if (this.#closed) return;
     if (!this.open && performance.now() >= this.#until) {
       this.#wanted = "open";
-      // The script may shut it again, which must not leave a gap.
+      // The script may block it again, which must not leave a gap.
       this.#reopened();
     }
-    this.#enact();
+    this.#reconcile();
   }
 
   /** Makes the socket what it is wanted to be. */
-  #enact(): void {
+  #reconcile(): void {
     if (this.#closed) return;
     this.#alarm.clear();
     if (!this.open) this.#alarm.ringBy(this.#until);
-    if (!this.#become(this.#wanted)) {
+    if (!this.#switchTo(this.#wanted)) {
       this.#alarm.ringBy(performance.now() + RETRY_DELAY);
     }
   }
 
-  #become(state: State): boolean {
+  #switchTo(state: State): boolean {
     if (this.#actual === state) return true;
-    const patience = this.#actual === "refuse" ? 0 : SPAWN_PATIENCE;
+    const timeout = this.#actual === "refuse" ? 0 : SPAWN_TIMEOUT;
     this.#release();
     this.#release = noop;
-    const listened = insist(() => {
-      if (state === "open") this.#listen(this.number);
-      else if (state === "stall-connect") this.#plug();
+    const listened = retryListen(() => {
+      if (state === "open") this.#listen(this.port);
+      else if (state === "stall-connect") this.#fillBacklog();
       // Only a new listener shows that no copy of the old one is left.
-      else Deno.listen({ hostname: this.hostname, port: this.number }).close();
-    }, patience);
+      else Deno.listen({ hostname: this.hostname, port: this.port }).close();
+    }, timeout);
     this.#actual = listened ? state : "refuse";
     return this.#actual === state;
   }
@@ -150,16 +150,16 @@ export class Port {
   }
 
   /** Fills the queue of a listener that never accepts, so SYNs are dropped. */
-  #plug(): void {
-    const address = { hostname: this.hostname, port: this.number };
+  #fillBacklog(): void {
+    const address = { hostname: this.hostname, port: this.port };
     const listener = Deno.listen({ ...address, tcpBacklog: 1 });
     const controller = new AbortController();
     const { signal } = controller;
-    const plugs = Array.from(
-      { length: PLUGS },
+    const fillers = Array.from(
+      { length: FILLERS },
       () => Deno.connect({ ...address, signal }),
     );
-    const settled = Promise.allSettled(plugs);
+    const settled = Promise.allSettled(fillers);
     this.#release = () => {
       controller.abort();
       listener.close();

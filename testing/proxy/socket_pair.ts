@@ -6,8 +6,8 @@ import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ConnectionEnd } from "../records.ts";
 import { Pipe } from "./pipe.ts";
 
-/** Where connections lead, and how they are dressed. */
-export interface Route {
+/** Where connections are forwarded to, and whether TLS ends here. */
+export interface Destination {
   hostname: string;
   port: number;
   /** Whether it is the server's own origin, and not a `target`. */
@@ -15,8 +15,8 @@ export interface Route {
   tls: SecureContext | undefined;
 }
 
-/** What a wire tells its owner. */
-export interface WireEvents {
+/** What a socket pair tells its owner. */
+export interface SocketEvents {
   fromClient(chunk: Uint8Array): void;
   fromOrigin(chunk: Uint8Array): void;
   /** The client has sent its FIN. */
@@ -36,7 +36,7 @@ export interface WireEvents {
 const CLOSE_LINGER = 250;
 
 /** The longest that a reset waits for a client that does not read. */
-const RESET_PATIENCE = 1000;
+const RESET_TIMEOUT = 1000;
 
 /**
  * An RST discards what the kernel has not sent, and no call tells how much that
@@ -66,27 +66,27 @@ function pauseTogether(secure: TLSSocket, raw: Socket): void {
 }
 
 /** The sockets of one connection, and the ways in which it can end. */
-export class Wire {
+export class SocketPair {
   readonly up = new Pipe();
   readonly down = new Pipe();
   /** Ends its sleeps when the client's socket is gone. */
   readonly watchdog = new Watchdog({});
   readonly #raw: Socket;
-  readonly #route: Route;
-  readonly #events: WireEvents;
+  readonly #destination: Destination;
+  readonly #events: SocketEvents;
   readonly #closed: Promise<void>[] = [];
   /** The start of a TLS handshake that has to wait. */
   #early: Uint8Array[] = [];
   #client: Socket;
   #origin: Socket | undefined;
   #ended = false;
-  #deaf = false;
+  #readShut = false;
   #firstFin: ConnectionEnd | undefined;
   readonly #finished = new Set<Pipe>();
 
-  constructor(raw: Socket, route: Route, events: WireEvents) {
+  constructor(raw: Socket, destination: Destination, events: SocketEvents) {
     this.#raw = this.#client = raw;
-    this.#route = route;
+    this.#destination = destination;
     this.#events = events;
     this.#track(raw);
     this.#listen(raw);
@@ -114,12 +114,12 @@ export class Wire {
   /** Starts TLS and connects to the origin, unless that has happened. */
   open(): void {
     if (this.#origin || this.#ended) return;
-    const { hostname: host, port, tls } = this.#route;
+    const { hostname: host, port, tls } = this.#destination;
     if (tls && this.#raw.writable) this.#startTls(tls);
     this.up.readFrom(this.#client);
     this.down.writeTo(this.#client);
     this.#client.on("data", (chunk: Uint8Array) => {
-      if (!this.#ended && !this.#deaf) this.#events.fromClient(chunk);
+      if (!this.#ended && !this.#readShut) this.#events.fromClient(chunk);
     }).resume();
 
     const origin = connect({ host, port, allowHalfOpen: true, noDelay: true });
@@ -145,7 +145,7 @@ export class Wire {
   reset(): void {
     if (!this.end("server-reset")) return;
     const reset = () => this.#raw.destroyed || this.#raw.resetAndDestroy();
-    this.#after(RESET_PATIENCE, reset);
+    this.#after(RESET_TIMEOUT, reset);
     this.down.flush(() => this.#after(resetGrace(this.down.written), reset));
   }
 
@@ -158,9 +158,9 @@ export class Wire {
 
   /** Goes on writing, and throws away what the client sends from now on. */
   shutRead(): void {
-    this.#deaf = true;
+    this.#readShut = true;
     // `Deno.serve` would take a FIN for the end of both directions.
-    if (!this.#route.http) this.up.drain(() => this.#origin?.end());
+    if (!this.#destination.http) this.up.drain(() => this.#origin?.end());
   }
 
   /** Hands the client's FIN on to a target, which may still answer. */
@@ -182,7 +182,7 @@ export class Wire {
     this.up.drop();
     this.down.drop();
     const origin = this.#origin;
-    const tellTarget = !this.#route.http && how.endsWith("reset") &&
+    const tellTarget = !this.#destination.http && how.endsWith("reset") &&
       origin?.readyState === "open";
     if (tellTarget) origin.resetAndDestroy();
     else origin?.destroy();
@@ -208,7 +208,7 @@ export class Wire {
     const secure = this.#client = new TLSSocket(raw, {
       isServer: true,
       secureContext,
-      ALPNProtocols: this.#route.http ? ["h2", "http/1.1"] : undefined,
+      ALPNProtocols: this.#destination.http ? ["h2", "http/1.1"] : undefined,
     });
     pauseTogether(secure, raw);
     this.#track(secure);
@@ -229,7 +229,7 @@ export class Wire {
 
   #passOriginFin(): void {
     this.#events.originEnded();
-    if (this.#route.http) return this.close();
+    if (this.#destination.http) return this.close();
     // A fault at the end of the response may be holding the pipe.
     this.down.drain(() => this.shutWrite());
   }

@@ -1,24 +1,27 @@
-/** The second port of `sluice serve`, on which a test gives it orders. */
+/** The second port of `sluice serve`, on which a test sends it commands. */
 
-import type { ConnectionEffect, FaultServer } from "../../testing/mod.ts";
-import { parseCount } from "../units.ts";
-import { parseEntry } from "./serve_notation.ts";
-import { toJson } from "./serve_records.ts";
+import type { ConnectionEffect, FaultServer } from "../../../testing/mod.ts";
+import { parseCount } from "../../units.ts";
+import { parseEntry } from "./notation.ts";
+import { toJson } from "./records.ts";
 
 const LOOPBACK = "127.0.0.1";
 
-function refusal(status: number, why: string): Response {
+function errorResponse(status: number, why: string): Response {
   return new Response(`${why}\n`, { status });
 }
 
-/** Throws if the order makes no sense. */
-function obey(server: FaultServer, { pathname, searchParams }: URL): void {
-  const order = decodeURIComponent(pathname.slice(1));
+/** Throws if the command makes no sense. */
+function runCommand(
+  server: FaultServer,
+  { pathname, searchParams }: URL,
+): void {
+  const command = decodeURIComponent(pathname.slice(1));
   const text = searchParams.get("connection");
-  if (order === "heal" && text === null) return server.heal();
-  const [effect, ...more] = order === "heal" ? [] : parseEntry(order);
+  if (command === "heal" && text === null) return server.heal();
+  const [effect, ...more] = command === "heal" ? [] : parseEntry(command);
   if (!effect || more.length > 0) {
-    throw new TypeError("An order is one effect, or heal for all connections");
+    throw new TypeError("A command is one effect, or heal for all connections");
   }
   const id = text === null ? undefined : parseCount("connection", text);
   const connection = server.connections.find((each) => each.id === id);
@@ -34,26 +37,26 @@ function answer(server: FaultServer, request: Request): Response {
   if (
     !url || ![LOOPBACK, "localhost"].includes(url.hostname) ||
     request.headers.has("origin")
-  ) return refusal(403, "Orders are not taken from web pages");
+  ) return errorResponse(403, "Commands are not taken from web pages");
   if (request.method === "POST") {
     try {
-      obey(server, url);
+      runCommand(server, url);
       return new Response(null, { status: 204 });
     } catch (error) {
-      return refusal(400, (error as Error).message);
+      return errorResponse(400, (error as Error).message);
     }
   }
   const list = url.pathname.slice(1);
   if (list === "requests" || list === "connections") {
     return Response.json(server[list].map(toJson));
   }
-  return refusal(
+  return errorResponse(
     404,
     "Try POST /EFFECT, POST /heal, GET /requests or GET /connections",
   );
 }
 
-/** Takes orders for `server` until it is disposed of. */
+/** Takes commands for `server` until it is disposed of. */
 export function serveControl(
   server: FaultServer,
   port: number,

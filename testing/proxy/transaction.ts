@@ -1,44 +1,44 @@
 import { deferred } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
-import type { Cue } from "../faults/check_fault.ts";
+import type { ScheduledFault } from "../faults/check_fault.ts";
 import type { Moment } from "../faults/fault.ts";
 
-/** What an exchange needs from its connection. */
-export interface Carrier {
-  strike(cue: Cue, exchange: Exchange): void;
-  stops(exchange: Exchange): boolean;
+/** What a transaction needs from its connection. */
+export interface TransactionHost {
+  trigger(fault: ScheduledFault, transaction: Transaction): void;
+  stops(transaction: Transaction): boolean;
   /** Told whenever `sent` or `ended` has changed. */
-  report(exchange: Exchange): void;
+  report(transaction: Transaction): void;
 }
 
 /**
- * One request and its response, shared by the origin and the relay. The origin
- * sends no byte past the next fault; the relay counts what has really gone out,
+ * One request and its response, shared by the origin and the proxy. The origin
+ * sends no byte past the next fault; the proxy counts what has really gone out,
  * and sets the fault off. That makes a byte count exact under any framing.
  */
-export class Exchange {
-  /** Fails when the exchange ends, which ends every wait of the origin. */
+export class Transaction {
+  /** Fails when the transaction ends, which ends every wait of the origin. */
   readonly watchdog = new Watchdog({});
-  readonly #carrier: Carrier;
-  #cues: Cue[];
+  readonly #host: TransactionHost;
+  #scheduled: ScheduledFault[];
   #change: PromiseWithResolvers<void> | undefined;
   /** The bytes of the response's body that have gone out. */
   sent = 0;
   ended: "complete" | "aborted" | undefined;
 
-  constructor(cues: Cue[], carrier: Carrier) {
-    this.#cues = cues;
-    this.#carrier = carrier;
+  constructor(scheduled: ScheduledFault[], host: TransactionHost) {
+    this.#scheduled = scheduled;
+    this.#host = host;
   }
 
   get stopped(): boolean {
-    return this.#carrier.stops(this);
+    return this.#host.stops(this);
   }
 
   /** The first offset of the body beyond `after` at which a fault waits. */
-  nextCue(after = -1): number {
+  nextFaultOffset(after = -1): number {
     let next = Infinity;
-    for (const { at } of this.#cues) {
+    for (const { at } of this.#scheduled) {
       if (typeof at === "number" && at > after) next = Math.min(next, at);
     }
     return next;
@@ -46,10 +46,10 @@ export class Exchange {
 
   /** Sets off the faults for that moment. */
   reach(moment: Moment): void {
-    const due = this.#cues.filter(({ at }) => at === moment);
+    const due = this.#scheduled.filter(({ at }) => at === moment);
     if (due.length === 0) return;
-    this.#cues = this.#cues.filter(({ at }) => at !== moment);
-    for (const cue of due) if (!this.ended) this.#carrier.strike(cue, this);
+    this.#scheduled = this.#scheduled.filter(({ at }) => at !== moment);
+    for (const fault of due) if (!this.ended) this.#host.trigger(fault, this);
     this.wake();
   }
 
@@ -57,15 +57,17 @@ export class Exchange {
   advance(bytes: number): void {
     if (this.ended) return;
     this.sent += bytes;
-    this.#carrier.report(this);
-    while (this.nextCue() <= this.sent) this.reach(this.nextCue());
+    this.#host.report(this);
+    while (this.nextFaultOffset() <= this.sent) {
+      this.reach(this.nextFaultOffset());
+    }
   }
 
   /** Says that the last byte of the response has gone out. */
   complete(): void {
     if (!this.#end("complete")) return;
-    for (const cue of this.#cues) {
-      if (cue.at === "response") this.#carrier.strike(cue, this);
+    for (const fault of this.#scheduled) {
+      if (fault.at === "response") this.#host.trigger(fault, this);
     }
   }
 
@@ -74,12 +76,12 @@ export class Exchange {
   }
 
   /**
-   * Resolves once nothing holds the exchange up, and no fault waits at or
-   * before `offset` of the body. It rejects if the exchange ends.
+   * Resolves once nothing holds the transaction up, and no fault waits at or
+   * before `offset` of the body. It rejects if the transaction ends.
    */
   async proceed(offset = -1): Promise<void> {
     this.watchdog.throwIfFailed();
-    while (this.stopped || this.nextCue() <= offset) {
+    while (this.stopped || this.nextFaultOffset() <= offset) {
       await this.watchdog.wait((this.#change ??= deferred()).promise);
     }
   }
@@ -94,7 +96,7 @@ export class Exchange {
     if (this.ended) return false;
     this.ended = how;
     this.watchdog.fail(how);
-    this.#carrier.report(this);
+    this.#host.report(this);
     return true;
   }
 }

@@ -4,15 +4,15 @@ import { checkBytes, describe } from "../../io/checks/check.ts";
 import { noop } from "../../io/time/scheduling.ts";
 
 /** A response on its way through the faults. */
-export interface Answer {
+export interface ResponseParts {
   status: number;
   statusText?: string;
   headers: Headers;
   body: Uint8Array | ChunkReader | null;
 }
 
-/** An answer with a short text, where its status allows a body. */
-export function textAnswer(status: number, text: string): Answer {
+/** A response with a short text, where its status allows a body. */
+export function textResponse(status: number, text: string): ResponseParts {
   const headers = new Headers();
   if ([204, 205, 304].includes(status)) return { status, headers, body: null };
   const body = new TextEncoder().encode(`${text}\n`);
@@ -21,8 +21,8 @@ export function textAnswer(status: number, text: string): Answer {
   return { status, headers, body };
 }
 
-/** Lets go of an answer's body. */
-export async function discard({ body }: Answer): Promise<void> {
+/** Lets go of a response's body. */
+export async function cancelBody({ body }: ResponseParts): Promise<void> {
   if (body && !(body instanceof Uint8Array)) await body.close().catch(noop);
 }
 
@@ -30,11 +30,11 @@ export async function discard({ body }: Answer): Promise<void> {
 const TICKS = 10;
 
 /**
- * The answer for a handler's response. Nothing tells a body of known length
+ * The response for a handler's response. Nothing tells a body of known length
  * from a stream, so one that is there at once and in one piece is taken for
  * the former, and gets the `Content-Length` that `Deno.serve` would give it.
  */
-export async function answerOf(response: Response): Promise<Answer> {
+export async function partsOf(response: Response): Promise<ResponseParts> {
   if (!(response instanceof Response) || response.type === "error") {
     throw new TypeError(
       `The handler must return a Response, not ${describe(response)}`,

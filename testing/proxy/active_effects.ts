@@ -2,22 +2,22 @@ import type { ConnectionEffect } from "../faults/fault.ts";
 import { type Shape, UNSHAPED } from "./pipe.ts";
 
 /** A lasting effect on one connection. */
-export interface Condition {
+export interface ActiveEffect {
   effect: ConnectionEffect;
-  /** The exchange that it ends with, if any. */
+  /** The transaction that it ends with, if any. */
   owner: object | undefined;
   /** For a stall: whether the upload stops too. */
   upload: boolean;
 }
 
 /** The lasting effects on one connection, and what they add up to. */
-export class Conditions extends Set<Condition> {
+export class ActiveEffects extends Set<ActiveEffect> {
   get blackholed(): boolean {
     return this.#some(({ effect }) => effect.effect === "blackhole");
   }
 
   /** Whether anything is stalled or blackholed. */
-  get frozen(): boolean {
+  get stalled(): boolean {
     return this.blackholed || this.#stalls(() => true);
   }
 
@@ -25,10 +25,10 @@ export class Conditions extends Set<Condition> {
     return this.#stalls(({ upload }) => upload);
   }
 
-  /** Whether `exchange` has to wait. */
-  stops(exchange: object): boolean {
+  /** Whether `transaction` has to wait. */
+  stops(transaction: object): boolean {
     return this.blackholed ||
-      this.#stalls(({ owner = exchange }) => owner === exchange);
+      this.#stalls(({ owner = transaction }) => owner === transaction);
   }
 
   /** The harshest of each kind of slowdown. */
@@ -42,12 +42,12 @@ export class Conditions extends Set<Condition> {
     return { latency, rate, slice };
   }
 
-  #stalls(test: (condition: Condition) => boolean): boolean {
+  #stalls(test: (active: ActiveEffect) => boolean): boolean {
     return this.#some((each) => each.effect.effect === "stall" && test(each));
   }
 
-  #some(test: (condition: Condition) => boolean): boolean {
-    for (const condition of this) if (test(condition)) return true;
+  #some(test: (active: ActiveEffect) => boolean): boolean {
+    for (const active of this) if (test(active)) return true;
     return false;
   }
 }

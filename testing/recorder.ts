@@ -4,10 +4,10 @@ import type { ConnectionRecord, RequestRecord } from "./records.ts";
 import type { FaultServerOptions, UntilOptions } from "./types.ts";
 
 /** A record as the server sees it. */
-export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
+export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 /** Keeps the latest records, and tells those who wait when any has changed. */
-export class Journal {
+export class Recorder {
   readonly requests: RequestRecord[] = [];
   readonly connections: ConnectionRecord[] = [];
   readonly #max: number;
@@ -23,7 +23,7 @@ export class Journal {
     this.#onEnd = onEnd;
   }
 
-  addConnection(): Draft<ConnectionRecord> {
+  addConnection(): Mutable<ConnectionRecord> {
     return this.#add(this.connections, {
       id: this.#connectionCount++,
       protocol: undefined,
@@ -34,8 +34,8 @@ export class Journal {
 
   addRequest(
     request: Pick<RequestRecord, "method" | "url" | "headers">,
-    connection: Draft<ConnectionRecord>,
-  ): Draft<RequestRecord> {
+    connection: Mutable<ConnectionRecord>,
+  ): Mutable<RequestRecord> {
     connection.requests++;
     return this.#add(this.requests, {
       index: this.#requestCount++,

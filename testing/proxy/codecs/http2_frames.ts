@@ -1,6 +1,6 @@
 /** The outer layer of HTTP/2 frames (RFC 9113, section 4.1). */
 
-import { concat } from "../../io/chunks/bytes.ts";
+import { concat } from "../../../io/chunks/bytes.ts";
 
 export const PREFACE = new TextEncoder().encode(
   "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n",

@@ -1,7 +1,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
-import type { Fault } from "../../testing/mod.ts";
-import { UsageError } from "../command.ts";
-import { formatEntry, parseEntry } from "./serve_notation.ts";
+import type { Fault } from "../../../testing/mod.ts";
+import { UsageError } from "../../command.ts";
+import { formatEntry, parseEntry } from "./notation.ts";
 
 const DATE = "Thu, 01 Jan 1970 00:00:00 GMT";
 

@@ -1,8 +1,8 @@
 /** Faults as they are typed: `EFFECT[:VALUE[,VALUE]][@MOMENT]`, joined by `+`. */
 
-import type { Fault } from "../../testing/mod.ts";
-import { UsageError } from "../command.ts";
-import { parseCount, parseDuration, parseSize } from "../units.ts";
+import type { Fault } from "../../../testing/mod.ts";
+import { UsageError } from "../../command.ts";
+import { parseCount, parseDuration, parseSize } from "../../units.ts";
 
 type Parser = (label: string, text: string) => unknown;
 

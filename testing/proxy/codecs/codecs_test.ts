@@ -1,9 +1,9 @@
 import { assertEquals } from "@std/assert";
-import { bytes } from "../../io/_test_tools.ts";
-import { concat } from "../../io/chunks/bytes.ts";
-import { everyCut } from "../mod.ts";
-import { Exchange } from "./exchange.ts";
-import { Http1Tap } from "./http1_tap.ts";
+import { bytes } from "../../../io/_test_tools.ts";
+import { concat } from "../../../io/chunks/bytes.ts";
+import { everyCut } from "../../mod.ts";
+import { Transaction } from "../transaction.ts";
+import { Http1Codec } from "./http1.ts";
 import { encodeFrame, FrameSplitter } from "./http2_frames.ts";
 
 Deno.test("HTTP/1.1 bodies are counted however the bytes are cut", () => {
@@ -20,24 +20,24 @@ Deno.test("HTTP/1.1 bodies are counted however the bytes are cut", () => {
     ["GET", "HTTP/1.0 200 OK\r\n\r\nto the end", 10],
   ] as const;
   const whole = bytes(responses.map(([, text]) => text).join(""));
-  const carrier = { strike() {}, stops: () => false, report() {} };
+  const host = { trigger() {}, stops: () => false, report() {} };
   for (const chunks of everyCut(whole, { maxChunks: 2 })) {
     const out: Uint8Array[] = [];
     const push = (part: Uint8Array, sent?: () => void) => {
       out.push(part);
       sent?.();
     };
-    const tap = new Http1Tap({ up: { push }, down: { push } });
-    const exchanges = responses.map(([method]) => {
-      const exchange = new Exchange([], carrier);
-      tap.follow(exchange, method);
-      return exchange;
+    const codec = new Http1Codec({ up: { push }, down: { push } });
+    const transactions = responses.map(([method]) => {
+      const transaction = new Transaction([], host);
+      codec.track(transaction, method);
+      return transaction;
     });
-    for (const chunk of chunks) tap.fromOrigin(chunk);
-    tap.originEnded();
+    for (const chunk of chunks) codec.fromOrigin(chunk);
+    codec.originEnded();
     assertEquals(concat(out), whole);
     assertEquals(
-      exchanges.map(({ sent, ended }) => [sent, ended]),
+      transactions.map(({ sent, ended }) => [sent, ended]),
       responses.map(([, , size]) => [size, "complete"]),
     );
   }

@@ -16,7 +16,7 @@ async function timed(run: () => Promise<unknown>) {
 }
 
 for (const { name, serve, dial, roundTrip } of TRANSPORTS) {
-  Deno.test(`latency delays the answer (${name})`, async () => {
+  Deno.test(`latency delays the response (${name})`, async () => {
     const faults = [{ effect: "latency", ms: 40 }] as const;
     await using server = serve({ body, faults });
     await using client = await dial(server);
@@ -99,7 +99,7 @@ Deno.test("a slowdown on demand meets new connections until healed", async () =>
   assertBytes((await HTTP1.roundTrip(server)).body, body);
 });
 
-Deno.test("faults of one entry strike in turn", async () => {
+Deno.test("faults of one entry trigger in turn", async () => {
   await using server = HTTP1.serve({
     body,
     faults: [[

@@ -1,11 +1,11 @@
 /** Records as `sluice serve` shows them: without queries or secrets. */
 
-import type { ConnectionRecord, RequestRecord } from "../../testing/mod.ts";
-import { formatSize } from "../units.ts";
-import { formatEntry } from "./serve_notation.ts";
+import type { ConnectionRecord, RequestRecord } from "../../../testing/mod.ts";
+import { formatSize } from "../../units.ts";
+import { formatEntry } from "./notation.ts";
 
 /** The headers whose values are shown. Any other may hold a secret. */
-const HARMLESS =
+const SAFE_HEADERS =
   /^(accept(-encoding)?|content-(length|type)|if-(range|(none-)?match|(un)?modified-since)|range|transfer-encoding|user-agent)$/;
 
 function pathOf({ url }: RequestRecord): string {
@@ -20,7 +20,7 @@ export function toJson(record: RequestRecord | ConnectionRecord): object {
   }
   const headers = [...record.headers].map(([name, value]) => [
     name,
-    HARMLESS.test(name) ? value : "[redacted]",
+    SAFE_HEADERS.test(name) ? value : "[redacted]",
   ]);
   return {
     type: "request",

@@ -1,5 +1,5 @@
-import type { Exchange } from "./exchange.ts";
-import type { Pipes, Tap } from "./tap.ts";
+import type { Transaction } from "../transaction.ts";
+import type { Codec, Pipes } from "./codec.ts";
 
 const LF = 0x0a;
 
@@ -17,11 +17,11 @@ type State =
  * Finds the bodies in the responses of an HTTP/1.1 connection. They come from
  * `Deno.serve`, so their form is trusted.
  */
-export class Http1Tap implements Tap {
+export class Http1Codec implements Codec {
   readonly #pipes: Pipes;
   readonly #decoder = new TextDecoder();
   /** The requests whose responses have not been parsed to the end, in order. */
-  readonly #waiting: { exchange: Exchange; method: string }[] = [];
+  readonly #waiting: { transaction: Transaction; method: string }[] = [];
   #state: State = "status";
   #line = "";
   #status = 0;
@@ -33,8 +33,8 @@ export class Http1Tap implements Tap {
     this.#pipes = pipes;
   }
 
-  follow(exchange: Exchange, method: string): void {
-    this.#waiting.push({ exchange, method });
+  track(transaction: Transaction, method: string): void {
+    this.#waiting.push({ transaction, method });
   }
 
   fromClient(chunk: Uint8Array): void {
@@ -47,7 +47,7 @@ export class Http1Tap implements Tap {
 
   originEnded(): void {
     if (this.#state !== "body" || this.#left < Infinity) return;
-    this.#waiting.shift()?.exchange.complete();
+    this.#waiting.shift()?.transaction.complete();
   }
 
   /** Passes on the bytes that belong to one response, and returns how many. */
@@ -71,15 +71,15 @@ export class Http1Tap implements Tap {
       done = this.#onLine(this.#line.trim());
       this.#line = "";
     }
-    const exchange = this.#waiting[0]?.exchange;
+    const transaction = this.#waiting[0]?.transaction;
     const begun = done || !["status", "header"].includes(this.#state);
     if (done) {
       this.#state = "status";
       this.#waiting.shift();
     }
     this.#pipes.down.push(chunk.subarray(0, offset), () => {
-      if (begun) exchange?.advance(body);
-      if (done) exchange?.complete();
+      if (begun) transaction?.advance(body);
+      if (done) transaction?.complete();
     });
     return offset;
   }

@@ -4,7 +4,7 @@ import { findEffect } from "../faults/check_fault.ts";
 import type { Fault } from "../faults/fault.ts";
 
 /** A status, and the bytes from `start` up to `end` that go with it. */
-export interface Part {
+export interface SelectedRange {
   status: 200 | 206 | 304 | 412 | 416;
   start: number;
   end: number;
@@ -43,7 +43,7 @@ function failedCondition(
   return known ? 304 : undefined;
 }
 
-function mayContinue(asked: Headers, own: Headers): boolean {
+function ifRangeHolds(asked: Headers, own: Headers): boolean {
   const validator = asked.get("if-range");
   if (validator === null) return true;
   if (validator === own.get("etag")) return isStrong(validator);
@@ -68,19 +68,19 @@ function parseRange(
  * Decides what a request gets of `size` bytes whose validators and `Date` are
  * in `own`. Methods other than GET and HEAD get all of them.
  */
-export function choosePart(
+export function selectRange(
   { method, headers: asked }: { method: string; headers: Headers },
   own: Headers,
   size: number,
   faults: readonly Fault[],
-): Part {
-  const whole: Part = { status: 200, start: 0, end: size };
+): SelectedRange {
+  const whole: SelectedRange = { status: 200, start: 0, end: size };
   if (method !== "GET" && method !== "HEAD") return whole;
   const status = failedCondition(asked, own);
   if (status) return { status, start: 0, end: 0 };
   const range = parseRange(asked.get("range"), size);
   if (
-    !range || method === "HEAD" || !mayContinue(asked, own) ||
+    !range || method === "HEAD" || !ifRangeHolds(asked, own) ||
     findEffect(faults, "ignore-range")
   ) return whole;
   if (range[0] >= size) return { status: 416, start: 0, end: 0 };

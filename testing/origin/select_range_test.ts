@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import type { Fault } from "../mod.ts";
-import { choosePart } from "./choose_part.ts";
+import { selectRange } from "./select_range.ts";
 
 const BEFORE = "Tue, 31 Dec 2019 23:59:59 GMT";
 const MODIFIED = "Wed, 01 Jan 2020 00:00:00 GMT";
@@ -14,11 +14,11 @@ function choose(
 ) {
   const request = { method, headers: new Headers(asked) };
   const headers = new Headers({ ...OWN, ...own });
-  const { status, start, end } = choosePart(request, headers, size, faults);
+  const { status, start, end } = selectRange(request, headers, size, faults);
   return status < 300 ? `${status} ${start}-${end}` : `${status}`;
 }
 
-Deno.test("choosePart() reads Range", () => {
+Deno.test("selectRange() reads Range", () => {
   for (
     const [range, expected] of Object.entries({
       "bytes=0-0": "206 0-1",
@@ -42,7 +42,7 @@ Deno.test("choosePart() reads Range", () => {
   }
 });
 
-Deno.test("choosePart() continues only for a strong validator", () => {
+Deno.test("selectRange() continues only for a strong validator", () => {
   for (
     const [validator, own, expected] of [
       ['"v"', {}, "206 1-100"],
@@ -59,7 +59,7 @@ Deno.test("choosePart() continues only for a strong validator", () => {
   }
 });
 
-Deno.test("choosePart() weighs conditions in the standard's order", () => {
+Deno.test("selectRange() weighs conditions in the standard's order", () => {
   for (
     const [asked, expected] of [
       [{ "if-match": '"a", "v"' }, WHOLE],
@@ -78,7 +78,7 @@ Deno.test("choosePart() weighs conditions in the standard's order", () => {
   ) assertEquals(choose(asked), expected, JSON.stringify(asked));
 });
 
-Deno.test("choosePart() bends a range, but never out of the content", () => {
+Deno.test("selectRange() bends a range, but never out of the content", () => {
   const table: [Fault, string][] = [
     [{ effect: "ignore-range" }, WHOLE],
     [{ effect: "shift-range", by: 3 }, "206 13-20"],

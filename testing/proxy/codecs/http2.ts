@@ -1,5 +1,5 @@
-import { concat } from "../../io/chunks/bytes.ts";
-import type { Exchange } from "./exchange.ts";
+import { concat } from "../../../io/chunks/bytes.ts";
+import type { Transaction } from "../transaction.ts";
 import {
   CONTINUATION,
   DATA,
@@ -15,22 +15,22 @@ import {
   RST_STREAM,
   WINDOW_UPDATE,
 } from "./http2_frames.ts";
-import type { Pipes, Tap } from "./tap.ts";
+import type { Codec, Pipes } from "./codec.ts";
 
 /**
- * `Deno.serve` does not say which stream a request came on, so the tap adds it
+ * `Deno.serve` does not say which stream a request came on, so the codec adds it
  * to the request in this header, and the origin takes it out again.
  */
 export const STREAM_HEADER = "sluice-stream";
 
 interface Stream {
-  exchange?: Exchange;
+  transaction?: Transaction;
   /** Updates of the upload's window that wait for a stall to end. */
   withheld: Uint8Array[];
 }
 
 /** Follows the streams of an HTTP/2 connection, without decoding headers. */
-export class Http2Tap implements Tap {
+export class Http2Codec implements Codec {
   readonly #pipes: Pipes;
   readonly #fromClient = new FrameSplitter();
   readonly #fromOrigin = new FrameSplitter();
@@ -45,10 +45,10 @@ export class Http2Tap implements Tap {
     this.#pipes = pipes;
   }
 
-  follow(exchange: Exchange, _method: string, id: number): void {
+  track(transaction: Transaction, _method: string, id: number): void {
     const stream = this.#streams.get(id);
-    if (stream) stream.exchange = exchange;
-    else exchange.abort();
+    if (stream) stream.transaction = transaction;
+    else transaction.abort();
   }
 
   fromClient(chunk: Uint8Array): void {
@@ -63,7 +63,7 @@ export class Http2Tap implements Tap {
     const frames: Frame[] = [];
     for (const frame of this.#fromOrigin.split(chunk)) {
       const stream = this.#streams.get(frame.stream);
-      if (frame.type === WINDOW_UPDATE && stream?.exchange?.stopped) {
+      if (frame.type === WINDOW_UPDATE && stream?.transaction?.stopped) {
         stream.withheld.push(frame.bytes);
         continue;
       }
@@ -80,8 +80,8 @@ export class Http2Tap implements Tap {
   refresh(): void {
     // No other frame may come between the frames of one block of headers.
     if (this.#inResponseHeaders) return;
-    for (const { exchange, withheld } of this.#streams.values()) {
-      if (withheld.length === 0 || exchange?.stopped) continue;
+    for (const { transaction, withheld } of this.#streams.values()) {
+      if (withheld.length === 0 || transaction?.stopped) continue;
       this.#pipes.down.push(concat(withheld.splice(0)));
     }
   }
@@ -103,20 +103,20 @@ export class Http2Tap implements Tap {
 
   #onSent(frame: Frame): void {
     const { type, flags, stream, bytes } = frame;
-    const exchange = this.#streams.get(stream)?.exchange;
+    const transaction = this.#streams.get(stream)?.transaction;
     if (type === RST_STREAM) this.#remove(stream)?.abort();
     // The origin pads no frames.
-    if (type === DATA) exchange?.advance(bytes.length - HEADER_SIZE);
-    if (endsHeaders(frame)) exchange?.advance(0);
+    if (type === DATA) transaction?.advance(bytes.length - HEADER_SIZE);
+    if (endsHeaders(frame)) transaction?.advance(0);
     if ((type === DATA || type === HEADERS) && flags & END_STREAM) {
       this.#remove(stream)?.complete();
     }
   }
 
-  #remove(id: number): Exchange | undefined {
-    const exchange = this.#streams.get(id)?.exchange;
+  #remove(id: number): Transaction | undefined {
+    const transaction = this.#streams.get(id)?.transaction;
     this.#streams.delete(id);
-    return exchange;
+    return transaction;
   }
 }
 
