@@ -10,7 +10,7 @@ import { checkFault, isHttpEffect, type Mode } from "./faults/check_fault.ts";
 import { Script } from "./faults/script.ts";
 import { Recorder } from "./recorder.ts";
 import { type Responder, responderOf } from "./origin/responder.ts";
-import { type Origin, serveRequest } from "./origin/serve_request.ts";
+import { serveRequest } from "./origin/serve_request.ts";
 import { TcpProxy } from "./proxy/tcp_proxy.ts";
 import type { FaultServer, FaultServerOptions } from "./types.ts";
 
@@ -69,20 +69,9 @@ function tlsOf({ cert, key }: FaultServerOptions): SecureContext | undefined {
 /** Starts the `Deno.serve` that stands behind the proxy. */
 function startOrigin(
   proxy: TcpProxy,
-  script: Script,
   responder: Responder,
   signal: AbortSignal,
 ): Promise<void> {
-  const origin: Origin = {
-    secure: proxy.destination.tls !== undefined,
-    recorder: proxy.recorder,
-    responder,
-    faultsFor(request) {
-      const faults = script.forRequest(request);
-      proxy.applyPortFault();
-      return faults;
-    },
-  };
   const server = Deno.serve({
     hostname: LOOPBACK,
     port: 0,
@@ -94,7 +83,7 @@ function startOrigin(
     onError: () => new Response(null, { status: 500 }),
   }, (request, { remoteAddr }) => {
     const connection = proxy.byPort.get(remoteAddr.port);
-    if (connection) return serveRequest(request, connection, origin);
+    if (connection) return serveRequest(request, connection, responder);
     return new Response(null, { status: 421 });
   });
   proxy.destination.port = server.addr.port;
@@ -153,7 +142,7 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
       return finished;
     });
   try {
-    finished = responder && startOrigin(proxy, script, responder, stop.signal);
+    finished = responder && startOrigin(proxy, responder, stop.signal);
   } catch (error) {
     close();
     throw error;

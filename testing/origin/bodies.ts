@@ -55,11 +55,8 @@ export function responseBody(
     async pull(controller) {
       try {
         await transaction.proceed(offset);
-        const room = Math.min(
-          transaction.nextFaultOffset() - offset,
-          256 * KiB,
-        );
-        const chunk = await reader.take(room);
+        const room = transaction.nextFaultOffset() - offset;
+        const chunk = await reader.take(Math.min(room, 256 * KiB));
         // A stall may have begun while the source was silent.
         if (transaction.stopped) await transaction.proceed();
         if (!chunk) return controller.close();

@@ -26,9 +26,7 @@ export interface RequestContext {
  * Called as a request arrives, which is when a `"replace"` must count. The
  * function that it returns makes the response, unless a fault comes first.
  */
-export type Responder = (
-  context: RequestContext,
-) => () => Promise<ResponseParts>;
+export type Responder = (input: RequestContext) => () => Promise<ResponseParts>;
 
 function handlerResponder(
   handler: NonNullable<FaultServerOptions["handler"]>,

@@ -1,7 +1,6 @@
 import { KiB } from "../../io/chunks/bytes.ts";
 import { deferred, noop, onAbort } from "../../io/time/scheduling.ts";
-import type { Fault } from "../faults/fault.ts";
-import type { Mutable, Recorder } from "../recorder.ts";
+import type { Mutable } from "../recorder.ts";
 import type { RequestRecord } from "../records.ts";
 import type { Transaction } from "../proxy/transaction.ts";
 import { STREAM_HEADER } from "../proxy/codecs/http2.ts";
@@ -14,19 +13,7 @@ import {
 import { requestBody, responseBody } from "./bodies.ts";
 import type { Responder } from "./responder.ts";
 
-/** What serving a request needs from the server around it. */
-export interface Origin {
-  secure: boolean;
-  recorder: Recorder;
-  responder: Responder;
-  faultsFor(request: RequestRecord): Fault[];
-}
-
-function errorResponse(
-  record: Mutable<RequestRecord>,
-  error: unknown,
-): ResponseParts {
-  record.error = error;
+function errorResponse(error: unknown): ResponseParts {
   return textResponse(500, error instanceof Error ? String(error) : "Failed");
 }
 
@@ -56,35 +43,23 @@ function responseOf(
 export async function serveRequest(
   request: Request,
   connection: ProxyConnection,
-  origin: Origin,
+  responder: Responder,
 ): Promise<Response> {
-  const { recorder } = origin;
+  const { recorder, destination: { tls } } = connection.host;
   const h2 = connection.record.protocol === "h2";
   const headers = new Headers(request.headers);
   const stream = Number(headers.get(STREAM_HEADER)?.split(",").at(-1));
   if (h2) headers.delete(STREAM_HEADER);
-  const url = request.url.replace(/^http:/, origin.secure ? "https:" : "$&");
-  const { method } = request;
-  const record = recorder.addRequest(
-    { method, url, headers },
-    connection.record,
-  );
-
-  let scriptFailure: ResponseParts | undefined;
-  const transaction = connection.begin(record, stream, () => {
-    try {
-      return origin.faultsFor(record);
-    } catch (error) {
-      scriptFailure = errorResponse(record, error);
-      return [];
-    }
-  });
+  const url = request.url.replace(/^http:/, tls ? "https:" : "$&");
+  const head = { method: request.method, url, headers };
+  const record = recorder.addRequest(head, connection.record);
+  const transaction = connection.begin(record, stream);
   const { watchdog } = transaction;
   const controller = new AbortController();
   const { signal } = controller;
   const completed = deferred();
   onAbort(watchdog.signal, () => {
-    // Thenable, so that no listener of the user's runs in the middle of a fault.
+    // Later, so that no listener of the user's runs in the middle of a fault.
     if (transaction.ended === "aborted") {
       queueMicrotask(() => controller.abort());
     }
@@ -99,14 +74,17 @@ export async function serveRequest(
     });
   const remoteAddr = { transport: "tcp" as const, ...connection.remote };
   const info = { remoteAddr, completed: completed.promise };
-  const respond = origin.responder({ record, upload, signal, info });
+  const respond = responder({ record, upload, signal, info });
 
   let pending: Promise<ResponseParts> | undefined;
   try {
     await transaction.proceed();
-    pending = scriptFailure ? Promise.resolve(scriptFailure) : respond().catch(
-      (error) => errorResponse(record, transaction.ended ? undefined : error),
-    );
+    pending = record.error === undefined
+      ? respond().catch((error) => {
+        if (!transaction.ended) record.error = error;
+        return errorResponse(error);
+      })
+      : Promise.resolve(errorResponse(record.error));
     const parts = await watchdog.wait(pending);
     transaction.reach("headers");
     await transaction.proceed();

@@ -3,12 +3,12 @@ import { concat } from "../../io/chunks/bytes.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import {
   isPortEffect,
-  momentOf,
-  type PortEffect,
   type ScheduledFault,
   scheduleOf,
 } from "../faults/check_fault.ts";
 import type { ConnectionEffect, Fault } from "../faults/fault.ts";
+import type { Script } from "../faults/script.ts";
+import type { Listener } from "./listener.ts";
 import type { Mutable, Recorder } from "../recorder.ts";
 import type {
   ConnectionEnd,
@@ -24,13 +24,17 @@ import type { Codec } from "./codecs/codec.ts";
 import { tcpCodec } from "./codecs/tcp.ts";
 import { type Destination, SocketPair } from "./socket_pair.ts";
 
+type OpenRequest = Mutable<RequestRecord>;
+
 /** What a connection needs from the server around it. */
 export interface ConnectionHost {
   destination: Destination;
   recorder: Recorder;
   /** Open connections by the port that the origin sees them come from. */
   byPort: Map<number, ProxyConnection>;
-  blockPort(effect: PortEffect): void;
+  script: Script;
+  listener: Listener;
+  applyPortFault(): void;
 }
 
 /** One client's connection: its transactions and the faults that act on it. */
@@ -38,12 +42,9 @@ export class ProxyConnection implements TransactionHost {
   readonly record: Mutable<ConnectionRecord>;
   readonly sockets: SocketPair;
   readonly remote: { hostname: string; port: number };
-  readonly #host: ConnectionHost;
+  readonly host: ConnectionHost;
   readonly #effects = new ActiveEffects();
-  readonly #transactions = new Map<
-    Transaction,
-    Mutable<RequestRecord> | undefined
-  >();
+  readonly #transactions = new Map<Transaction, OpenRequest | undefined>();
   #codec: Codec | undefined;
   #firstBytes: Uint8Array = new Uint8Array();
   #port: number | undefined;
@@ -53,7 +54,7 @@ export class ProxyConnection implements TransactionHost {
   #abandoned = false;
 
   constructor(socket: Socket, host: ConnectionHost) {
-    this.#host = host;
+    this.host = host;
     this.record = host.recorder.addConnection();
     const { remoteAddress: hostname = "", remotePort: port = 0 } = socket;
     this.remote = { hostname, port };
@@ -74,7 +75,7 @@ export class ProxyConnection implements TransactionHost {
 
   /** Starts forwarding. `entry` is what the script has for this connection. */
   start(entry: Fault[] | undefined): void {
-    const { destination } = this.#host;
+    const { destination } = this.host;
     this.#entry = entry;
     if (!destination.http) {
       this.record.protocol = "tcp";
@@ -91,23 +92,21 @@ export class ProxyConnection implements TransactionHost {
   }
 
   /**
-   * Takes on a request that the origin has received. `script` is asked for its
-   * faults unless the connection got an entry on accept.
+   * Takes on a request that the origin has received. The script is asked for
+   * its faults unless the connection got an entry on accept.
    */
-  begin(
-    request: Mutable<RequestRecord>,
-    stream: number,
-    script: () => Fault[],
-  ): Transaction {
+  begin(request: OpenRequest, stream: number): Transaction {
     const entry = this.#entry;
     this.#entry = undefined;
-    request.faults = entry ?? script();
-    const left = entry?.filter((fault) => momentOf(fault) !== "accept");
-    const scheduled = scheduleOf(left ?? request.faults).map((
-      fault,
-    ): ScheduledFault =>
-      fault.at === "accept" ? { ...fault, at: "request" } : fault
-    );
+    try {
+      request.faults = entry ?? this.host.script.forRequest(request);
+    } catch (error) {
+      request.error = error ?? new Error("The faults function failed");
+    }
+    this.host.applyPortFault();
+    const scheduled = scheduleOf(request.faults)
+      .filter(({ at }) => !entry || at !== "accept");
+    for (const each of scheduled) if (each.at === "accept") each.at = "request";
     const transaction = new Transaction(scheduled, this);
     this.#transactions.set(transaction, request);
     this.#codec?.track?.(transaction, request.method, stream);
@@ -119,7 +118,7 @@ export class ProxyConnection implements TransactionHost {
    * `upload` says whether a stall stops reading too.
    */
   apply(effect: ConnectionEffect, owner?: Transaction, upload = true): void {
-    if (isPortEffect(effect)) return this.#host.blockPort(effect);
+    if (isPortEffect(effect)) return this.host.listener.block(effect);
     if (this.sockets.ended) return;
     switch (effect.effect) {
       case "close":
@@ -159,7 +158,7 @@ export class ProxyConnection implements TransactionHost {
   }
 
   report(transaction: Transaction): void {
-    const { recorder } = this.#host;
+    const { recorder } = this.host;
     const request = this.#transactions.get(transaction);
     if (request) {
       request.bytesSent = transaction.sent;
@@ -191,9 +190,8 @@ export class ProxyConnection implements TransactionHost {
       ...shape,
       latency: 0,
     });
-    if (this.#started && !(stalled && this.#host.destination.tls)) {
-      this.sockets.open();
-    }
+    const { tls } = this.host.destination;
+    if (this.#started && !(stalled && tls)) this.sockets.open();
     this.#codec?.refresh?.();
     for (const transaction of this.#transactions.keys()) transaction.wake();
   }
@@ -205,17 +203,15 @@ export class ProxyConnection implements TransactionHost {
     if (h2 && bytes.length < PREFACE.length) return;
     this.#firstBytes = new Uint8Array();
     this.record.protocol = h2 ? "h2" : "http/1.1";
-    this.#codec = h2
-      ? new Http2Codec(this.sockets)
-      : new Http1Codec(this.sockets);
-    this.#host.recorder.changed();
+    this.#codec = new (h2 ? Http2Codec : Http1Codec)(this.sockets);
+    this.host.recorder.changed();
     this.#refresh();
     this.#codec.fromClient(bytes);
   }
 
   #clientEnded(): void {
     if (this.sockets.ended) return;
-    if (!this.#host.destination.http && this.sockets.opened) {
+    if (!this.host.destination.http && this.sockets.opened) {
       // It may have left or may wait for the response; only a write would tell.
       if (this.stalled) this.#recordEnd("client-close");
       return this.sockets.passClientFin();
@@ -227,7 +223,7 @@ export class ProxyConnection implements TransactionHost {
   }
 
   #ended(how: ConnectionEnd): void {
-    const { byPort } = this.#host;
+    const { byPort } = this.host;
     if (byPort.get(this.#port!) === this) byPort.delete(this.#port!);
     for (const transaction of this.#transactions.keys()) transaction.abort();
     this.#recordEnd(how);
@@ -236,6 +232,6 @@ export class ProxyConnection implements TransactionHost {
   #recordEnd(how: ConnectionEnd): void {
     if (this.record.ended) return;
     this.record.ended = how;
-    this.#host.recorder.ended(this.record);
+    this.host.recorder.ended(this.record);
   }
 }

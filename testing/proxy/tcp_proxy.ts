@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { isPortEffect, type PortEffect } from "../faults/check_fault.ts";
+import { isPortEffect } from "../faults/check_fault.ts";
 import type { ConnectionEffect } from "../faults/fault.ts";
 import type { Script } from "../faults/script.ts";
 import type { Recorder } from "../recorder.ts";
@@ -22,7 +22,7 @@ export class TcpProxy implements ConnectionHost {
   readonly recorder: Recorder;
   readonly byPort = new Map<number, ProxyConnection>();
   readonly listener: Listener;
-  readonly #script: Script;
+  readonly script: Script;
   readonly #connections = new Set<ProxyConnection>();
   /** The slowdowns that new connections get, one of each kind. */
   readonly #slowdowns = new Map<string, ConnectionEffect>();
@@ -35,7 +35,7 @@ export class TcpProxy implements ConnectionHost {
   ) {
     this.destination = destination;
     this.recorder = recorder;
-    this.#script = script;
+    this.script = script;
     this.listener = new Listener(
       address,
       (socket) => this.#accept(socket),
@@ -46,16 +46,12 @@ export class TcpProxy implements ConnectionHost {
 
   /** Blocks the port if the script's next entry says so. */
   applyPortFault(): void {
-    const effect = this.listener.open ? this.#script.forPort() : undefined;
-    if (effect) this.blockPort(effect);
-  }
-
-  blockPort(effect: PortEffect): void {
-    this.listener.block(effect);
+    const effect = this.listener.open ? this.script.forPort() : undefined;
+    if (effect) this.listener.block(effect);
   }
 
   apply(effect: ConnectionEffect, record?: ConnectionRecord): void {
-    if (isPortEffect(effect)) return this.blockPort(effect);
+    if (isPortEffect(effect)) return this.listener.block(effect);
     if (!record && SLOWDOWNS.includes(effect.effect)) {
       this.#slowdowns.set(effect.effect, effect);
     }
@@ -85,17 +81,13 @@ export class TcpProxy implements ConnectionHost {
     this.#connections.add(connection);
     connection.sockets.gone().then(() => this.#connections.delete(connection));
     for (const effect of this.#slowdowns.values()) connection.apply(effect);
-    const script = this.#script;
-    connection.start(
-      this.destination.http ? script.forConnection() : script.take(),
-    );
+    const { script, destination: { http } } = this;
+    connection.start(http ? script.forConnection() : script.take());
     this.applyPortFault();
   }
 
   #shed(): void {
-    const stalled = [...this.#connections].filter((connection) =>
-      connection.stalled
-    );
+    const stalled = [...this.#connections].filter((each) => each.stalled);
     const connection = stalled.find(({ record }) => record.ended) ?? stalled[0];
     if (!connection) return;
     this.#connections.delete(connection);

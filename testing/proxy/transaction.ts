@@ -58,9 +58,7 @@ export class Transaction {
     if (this.ended) return;
     this.sent += bytes;
     this.#host.report(this);
-    while (this.nextFaultOffset() <= this.sent) {
-      this.reach(this.nextFaultOffset());
-    }
+    for (let at; (at = this.nextFaultOffset()) <= this.sent;) this.reach(at);
   }
 
   /** Says that the last byte of the response has gone out. */

@@ -7,12 +7,12 @@ import { toJson } from "./records.ts";
 
 const LOOPBACK = "127.0.0.1";
 
-function errorResponse(status: number, why: string): Response {
+function refusal(status: number, why: string): Response {
   return new Response(`${why}\n`, { status });
 }
 
 /** Throws if the command makes no sense. */
-function runCommand(
+function execute(
   server: FaultServer,
   { pathname, searchParams }: URL,
 ): void {
@@ -37,20 +37,20 @@ function answer(server: FaultServer, request: Request): Response {
   if (
     !url || ![LOOPBACK, "localhost"].includes(url.hostname) ||
     request.headers.has("origin")
-  ) return errorResponse(403, "Commands are not taken from web pages");
+  ) return refusal(403, "Commands are not taken from web pages");
   if (request.method === "POST") {
     try {
-      runCommand(server, url);
+      execute(server, url);
       return new Response(null, { status: 204 });
     } catch (error) {
-      return errorResponse(400, (error as Error).message);
+      return refusal(400, (error as Error).message);
     }
   }
   const list = url.pathname.slice(1);
   if (list === "requests" || list === "connections") {
     return Response.json(server[list].map(toJson));
   }
-  return errorResponse(
+  return refusal(
     404,
     "Try POST /EFFECT, POST /heal, GET /requests or GET /connections",
   );
