@@ -156,7 +156,7 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
     requests: recorder.requests,
     connections: recorder.connections,
     apply(effect, connection) {
-      checkFault(effect, "body");
+      checkFault(effect, http ? "body" : mode);
       if (isHttpEffect(effect) || "at" in effect) {
         throw new TypeError(
           "Cannot apply an HTTP effect or a moment on demand: put it in faults",

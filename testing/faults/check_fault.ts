@@ -7,6 +7,7 @@ import {
   describe,
 } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
+import { ERROR_CODES } from "./connection_effect.ts";
 import type {
   ConnectionEffect,
   Fault,
@@ -24,6 +25,11 @@ export type ScheduledFault = ConnectionEffect & { at: Moment };
 /** An effect on the listening port. */
 export type PortEffect = ConnectionEffect & {
   effect: "refuse" | "stall-connect";
+};
+
+/** An effect whose form depends on the protocol. */
+export type CodecEffect = ConnectionEffect & {
+  effect: "flip" | "reset-stream" | "goaway";
 };
 
 type Check = (name: string, value: unknown) => unknown;
@@ -54,6 +60,17 @@ const size: Check = (name, value) => checkCount(name, value, 1);
 const by = must("a whole number", Number.isSafeInteger);
 const lasting = { ms: optional(checkNonNegative) };
 const strength = optional(oneOf("strong", "weak", "none"));
+const content = must(
+  "a Uint8Array or a string",
+  (body) => typeof body === "string" || body instanceof Uint8Array,
+);
+const code = optional(must(
+  'an error code of HTTP/2, such as "CANCEL" or 8',
+  (code) =>
+    ERROR_CODES.includes(code as never) ||
+    (isCount(code) && Number(code) < 2 ** 32),
+));
+const boolean = must("true or false", (value) => typeof value === "boolean");
 const moment = optional(must(
   '"accept", "request", "headers", "response" or a count of bytes',
   (at) =>
@@ -72,6 +89,9 @@ const PARAMETERS: Record<Fault["effect"], Record<string, Check>> = {
   "latency": { ms: checkNonNegative },
   "throttle": { rate: checkPositive },
   "slice": { size },
+  "flip": {},
+  "reset-stream": { code },
+  "goaway": { code },
   "status": {
     status: must(
       "a whole number from 200 to 599",
@@ -88,21 +108,26 @@ const PARAMETERS: Record<Fault["effect"], Record<string, Check>> = {
   "ignore-range": {},
   "shift-range": { by },
   "short-range": { length: size },
-  "replace": {
-    body: must(
-      "a Uint8Array or a string",
-      (body) => typeof body === "string" || body instanceof Uint8Array,
-    ),
-  },
+  "replace": { body: content },
   "validators": { etag: strength, lastModified: strength },
   "length": { by },
+  "range-as-200": { contentRange: optional(boolean) },
+  "length-with-chunks": {},
+  "no-length": { framing: optional(oneOf("chunked", "close")) },
+  "page": { body: optional(content) },
 };
 const effectName = oneOf(...Object.keys(PARAMETERS));
 
+const HTTP: Mode[] = ["handler", "body", "root"];
+
 /** The servers that can have each HTTP effect. */
 const MODES: Record<HttpEffect["effect"], Mode[]> = {
-  "status": ["handler", "body", "root"],
-  "length": ["handler", "body", "root"],
+  "status": HTTP,
+  "length": HTTP,
+  "range-as-200": HTTP,
+  "length-with-chunks": HTTP,
+  "no-length": HTTP,
+  "page": HTTP,
   "ignore-range": ["body", "root"],
   "shift-range": ["body", "root"],
   "short-range": ["body", "root"],
@@ -112,6 +137,17 @@ const MODES: Record<HttpEffect["effect"], Mode[]> = {
 
 export function isHttpEffect(fault: Fault): fault is HttpEffect {
   return Object.hasOwn(MODES, fault.effect);
+}
+
+/** The servers that can have each effect that a codec carries out. */
+const CODEC_MODES: Record<CodecEffect["effect"], Mode[]> = {
+  "flip": [...HTTP, "target"],
+  "reset-stream": HTTP,
+  "goaway": HTTP,
+};
+
+export function isCodecEffect(fault: Fault): fault is CodecEffect {
+  return Object.hasOwn(CODEC_MODES, fault.effect);
 }
 
 export function isPortEffect(fault: Fault): fault is PortEffect {
@@ -137,10 +173,18 @@ export function checkFault(fault: Fault, mode: Mode): void {
   for (const [name, check] of Object.entries(checks)) {
     check(`${name} of "${effect}"`, (given as Record<string, unknown>)[name]);
   }
-  if (!isHttpEffect(fault)) return;
-  optional(oneOf("headers"))(`at of "${effect}"`, at);
-  const modes = MODES[fault.effect];
-  if (modes.includes(mode)) return;
+  let modes: Mode[] | undefined;
+  if (isHttpEffect(fault)) {
+    optional(oneOf("headers"))(`at of "${effect}"`, at);
+    modes = MODES[fault.effect];
+  } else if (isCodecEffect(fault)) {
+    must('"request" or later', (at) => at !== "accept")(
+      `at of "${effect}"`,
+      at,
+    );
+    modes = CODEC_MODES[fault.effect];
+  }
+  if (!modes || modes.includes(mode)) return;
   throw new TypeError(
     `"${effect}" needs a server with a ${modes.join(" or a ")}, not a ${mode}`,
   );

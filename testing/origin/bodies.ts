@@ -4,6 +4,7 @@ import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { noop, onAbort } from "../../io/time/scheduling.ts";
+import { flipFirst } from "../proxy/pipe.ts";
 import type { Transaction } from "../proxy/transaction.ts";
 
 /** More than the window that `Deno.serve` gives an HTTP/2 stream. */
@@ -61,10 +62,11 @@ export function responseBody(
         if (transaction.stopped) await transaction.proceed();
         if (!chunk) return controller.close();
         offset += chunk.length;
-        controller.enqueue(chunk);
+        controller.enqueue(transaction.flip ? flipFirst(chunk) : chunk);
+        transaction.flip = false;
       } catch (error) {
         if (transaction.ended === "complete") return controller.close();
-        if (!transaction.ended && !cancelled) failed(error);
+        if (transaction.live && !cancelled) failed(error);
         throw error;
       }
     },

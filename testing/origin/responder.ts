@@ -1,17 +1,15 @@
 /** What a server answers, before anything happens to the connection. */
 
-import { DEFAULT_MAX_LENGTH } from "../../io/chunks/bytes.ts";
 import { checkFunction } from "../../io/checks/check.ts";
 import { discard } from "../../copy/transfer/discard.ts";
-import { readAll } from "../../copy/transfer/read_all.ts";
 import { findEffect } from "../faults/check_fault.ts";
-import type { Fault } from "../faults/fault.ts";
 import type { RequestRecord } from "../records.ts";
 import { toBytes } from "../to_bytes.ts";
 import type { FaultHandlerInfo, FaultServerOptions } from "../types.ts";
 import { partsOf, type ResponseParts, textResponse } from "./response_parts.ts";
 import { contentResponse, memoryContent } from "./content.ts";
 import { checkRoot, fileContent } from "./folder.ts";
+import { distort, substituteFor } from "./http_effects.ts";
 
 /** One request, as a responder gets it. */
 export interface RequestContext {
@@ -62,31 +60,6 @@ function rootResponder(root: string, extra: Headers): Responder {
   };
 }
 
-function statusResponse(fault: Fault & { effect: "status" }): ResponseParts {
-  const { status, retryAfter: after } = fault;
-  const parts = textResponse(status, `Status ${status}, on purpose`);
-  if (after === undefined) return parts;
-  const text = after instanceof Date ? after.toUTCString() : String(after);
-  parts.headers.set("retry-after", text);
-  return parts;
-}
-
-async function falsifyLength(
-  parts: ResponseParts,
-  by: number,
-  signal: AbortSignal,
-): Promise<void> {
-  const { headers, body } = parts;
-  let length = Number(headers.get("content-length") ?? NaN);
-  if (Number.isNaN(length)) {
-    const options = { signal, maxBytes: DEFAULT_MAX_LENGTH };
-    parts.body = await readAll(body ?? [], options);
-    length = parts.body.length;
-  }
-  headers.delete("transfer-encoding");
-  headers.set("content-length", String(Math.max(length + by, 0)));
-}
-
 /** Checks the options that say what to answer, and applies HTTP effects. */
 export function responderOf(options: FaultServerOptions): Responder {
   const { handler, body, root } = options;
@@ -100,12 +73,9 @@ export function responderOf(options: FaultServerOptions): Responder {
     const { record: { faults }, upload, signal } = context;
     const respond = healthy(context);
     return async () => {
-      const status = findEffect(faults, "status");
-      if (status && upload) await discard(upload, { signal });
-      const parts = status ? statusResponse(status) : await respond();
-      const lie = findEffect(faults, "length");
-      if (lie) await falsifyLength(parts, lie.by, signal);
-      return parts;
+      const substitute = substituteFor(faults);
+      if (substitute && upload) await discard(upload, { signal });
+      return await distort(substitute ?? await respond(), faults, signal);
     };
   };
 }

@@ -11,10 +11,13 @@ export interface ResponseParts {
   body: Uint8Array | ChunkReader | null;
 }
 
+/** The statuses that allow no body. */
+export const NO_BODY = [204, 205, 304];
+
 /** A response with a short text, where its status allows a body. */
 export function textResponse(status: number, text: string): ResponseParts {
   const headers = new Headers();
-  if ([204, 205, 304].includes(status)) return { status, headers, body: null };
+  if (NO_BODY.includes(status)) return { status, headers, body: null };
   const body = new TextEncoder().encode(`${text}\n`);
   headers.set("content-type", "text/plain; charset=utf-8");
   headers.set("content-length", String(body.length));

@@ -1,5 +1,6 @@
 import { KiB } from "../../io/chunks/bytes.ts";
 import { deferred, noop, onAbort } from "../../io/time/scheduling.ts";
+import { findEffect } from "../faults/check_fault.ts";
 import type { Mutable } from "../recorder.ts";
 import type { RequestRecord } from "../records.ts";
 import type { Transaction } from "../proxy/transaction.ts";
@@ -7,14 +8,39 @@ import { STREAM_HEADER } from "../proxy/codecs/http2.ts";
 import type { ProxyConnection } from "../proxy/connection.ts";
 import {
   cancelBody,
+  NO_BODY,
   type ResponseParts,
   textResponse,
 } from "./response_parts.ts";
 import { requestBody, responseBody } from "./bodies.ts";
 import type { Responder } from "./responder.ts";
 
+const EMPTY = new Uint8Array();
+
 function errorResponse(error: unknown): ResponseParts {
   return textResponse(500, error instanceof Error ? String(error) : "Failed");
+}
+
+/**
+ * Applies the effects on framing, and tells whether they leave `headers` with
+ * no length, so that the body must be a stream.
+ */
+function reframe(
+  headers: Headers,
+  { faults, connection, method }: RequestRecord,
+  transaction: Transaction,
+): boolean {
+  const length = headers.get("content-length");
+  const noLength = findEffect(faults, "no-length");
+  if (noLength) {
+    if (noLength.framing === "close") transaction.framing = "close";
+  } else if (
+    findEffect(faults, "length-with-chunks") && length !== null &&
+    connection.protocol !== "h2" && method !== "HEAD"
+  ) transaction.framing = { length };
+  else return false;
+  headers.delete("content-length");
+  return true;
 }
 
 function responseOf(
@@ -22,14 +48,17 @@ function responseOf(
   transaction: Transaction,
   record: Mutable<RequestRecord>,
 ): Response {
-  const { body, ...init } = parts;
-  if (!body || record.method === "HEAD" || parts.status === 304) {
-    cancelBody(parts);
-    return new Response(null, init);
-  }
+  const { body: _, ...init } = parts;
+  const bodiless = record.method === "HEAD" || NO_BODY.includes(init.status);
+  if (bodiless) cancelBody(parts);
+  const streamed = reframe(init.headers, record, transaction);
+  // `Deno.serve` announces a length of 0 for a body that is `null`.
+  const none = streamed && !NO_BODY.includes(init.status) ? EMPTY : null;
+  const body = bodiless ? none : parts.body ?? none;
+  if (!body) return new Response(null, init);
   // A small body is faster as it is, but then its true length is announced.
   const plain = body instanceof Uint8Array && body.length <= 64 * KiB &&
-    transaction.nextFaultOffset() === Infinity &&
+    transaction.nextFaultOffset() === Infinity && !transaction.flip &&
     init.headers.get("content-length") === String(body.length);
   return new Response(
     plain
@@ -79,9 +108,10 @@ export async function serveRequest(
   let pending: Promise<ResponseParts> | undefined;
   try {
     await transaction.proceed();
+    transaction.processed = true;
     pending = record.error === undefined
       ? respond().catch((error) => {
-        if (!transaction.ended) record.error = error;
+        if (transaction.live) record.error = error;
         return errorResponse(error);
       })
       : Promise.resolve(errorResponse(record.error));

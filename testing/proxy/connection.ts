@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import { concat } from "../../io/chunks/bytes.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import {
+  isCodecEffect,
   isPortEffect,
   type ScheduledFault,
   scheduleOf,
@@ -99,7 +100,9 @@ export class ProxyConnection implements TransactionHost {
     const entry = this.#entry;
     this.#entry = undefined;
     try {
-      request.faults = entry ?? this.host.script.forRequest(request);
+      if (!this.#codec?.refuses?.(stream)) {
+        request.faults = entry ?? this.host.script.forRequest(request);
+      }
     } catch (error) {
       request.error = error ?? new Error("The faults function failed");
     }
@@ -114,12 +117,21 @@ export class ProxyConnection implements TransactionHost {
   }
 
   /**
-   * Has an effect now. A lasting one ends with `owner`, if there is one, and
+   * Has an effect now. A lasting one ends with `transaction`, if that is open, and
    * `upload` says whether a stall stops reading too.
    */
-  apply(effect: ConnectionEffect, owner?: Transaction, upload = true): void {
+  apply(
+    effect: ConnectionEffect,
+    transaction?: Transaction,
+    upload = true,
+  ): void {
     if (isPortEffect(effect)) return this.host.listener.block(effect);
     if (this.sockets.ended) return;
+    if (isCodecEffect(effect)) {
+      if (this.#codec) this.#codec.apply(effect, transaction);
+      else if (effect.effect === "goaway") this.sockets.close();
+      return;
+    }
     switch (effect.effect) {
       case "close":
         return this.sockets.close();
@@ -130,7 +142,8 @@ export class ProxyConnection implements TransactionHost {
           ? this.sockets.shutRead()
           : this.sockets.shutWrite();
     }
-    if (effect.effect === "blackhole") owner = undefined;
+    const outlasts = effect.effect === "blackhole" || transaction?.ended;
+    const owner = outlasts ? undefined : transaction;
     const active = { effect, owner, upload };
     this.#effects.add(active);
     this.#refresh();
@@ -149,8 +162,7 @@ export class ProxyConnection implements TransactionHost {
   }
 
   trigger(fault: ScheduledFault, transaction: Transaction): void {
-    const owner = transaction.ended ? undefined : transaction;
-    this.apply(fault, owner, fault.at === "request");
+    this.apply(fault, transaction, fault.at === "request");
   }
 
   stops(transaction: Transaction): boolean {

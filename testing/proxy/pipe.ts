@@ -30,6 +30,13 @@ const TURNS_PER_POLL = 64;
 /** Spacing makes a slice some 10 times as slow, so only so many get it. */
 const SPACED_SLICES = 1024;
 
+/** A copy of `bytes` with the first of them inverted. */
+export function flipFirst(bytes: Uint8Array): Uint8Array {
+  const copy = new Uint8Array(bytes);
+  copy[0] = ~copy[0]!;
+  return copy;
+}
+
 /**
  * One direction of a connection: a bounded queue between two sockets that can
  * be held, delayed, throttled and sliced.
@@ -45,6 +52,7 @@ export class Pipe {
   #dropped = false;
   #pumping = false;
   #resting = false;
+  #flip = false;
   #slices = 0;
   #unflushed = 0;
   #onFlushed: (() => void)[] = [];
@@ -95,6 +103,11 @@ export class Pipe {
   flush(done: () => void): void {
     if (this.#unflushed === 0) done();
     else this.#onFlushed.push(done);
+  }
+
+  /** Inverts the next byte that is written. */
+  flipNext(): void {
+    this.#flip = true;
   }
 
   /** Writes nothing ever again, so that the sender is soon held up too. */
@@ -148,6 +161,8 @@ export class Pipe {
   }
 
   #write(socket: Socket, piece: Uint8Array): void {
+    if (this.#flip) piece = flipFirst(piece);
+    this.#flip = false;
     const sliced = this.#resting = this.#shape.slice < Infinity;
     this.#queued -= piece.length;
     this.#unflushed += piece.length;

@@ -3,6 +3,9 @@ import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ScheduledFault } from "../faults/check_fault.ts";
 import type { Moment } from "../faults/fault.ts";
 
+/** Chunks with this `Content-Length`, or a body that the close ends. */
+export type Framing = { length: string } | "close";
+
 /** What a transaction needs from its connection. */
 export interface TransactionHost {
   trigger(fault: ScheduledFault, transaction: Transaction): void;
@@ -25,14 +28,27 @@ export class Transaction {
   /** The bytes of the response's body that have gone out. */
   sent = 0;
   ended: "complete" | "aborted" | undefined;
+  /** Whether the origin has begun to work on the request. */
+  processed = false;
+  /** Whether it is being reset. The origin waits, and sends nothing more. */
+  cancelled = false;
+  /** Whether the origin is to invert the next byte of the body. */
+  flip = false;
+  /** How HTTP/1.1 is to reframe the chunks that the origin sends. */
+  framing: Framing | undefined;
 
   constructor(scheduled: ScheduledFault[], host: TransactionHost) {
     this.#scheduled = scheduled;
     this.#host = host;
   }
 
+  /** Whether a failure is the handler's own, and not due to a fault. */
+  get live(): boolean {
+    return !this.ended && !this.cancelled;
+  }
+
   get stopped(): boolean {
-    return this.#host.stops(this);
+    return this.cancelled || this.#host.stops(this);
   }
 
   /** The first offset of the body beyond `after` at which a fault waits. */
@@ -49,7 +65,7 @@ export class Transaction {
     const due = this.#scheduled.filter(({ at }) => at === moment);
     if (due.length === 0) return;
     this.#scheduled = this.#scheduled.filter(({ at }) => at !== moment);
-    for (const fault of due) if (!this.ended) this.#host.trigger(fault, this);
+    for (const fault of due) if (this.live) this.#host.trigger(fault, this);
     this.wake();
   }
 

@@ -26,8 +26,10 @@ A FAULT is EFFECT[@MOMENT], several of those joined by +, or none.
 
   Effects  stall[:D]  blackhole[:D]  close  reset  half-close[:write|read]
            refuse[:D]  stall-connect[:D]  latency:D  throttle:SIZE  slice:SIZE
+           flip  reset-stream[:CODE]  goaway[:CODE], such as CANCEL or 8
            status:CODE[,RETRY-AFTER]  ignore-range  shift-range:[-]SIZE
-           short-range:SIZE  replace:FILE  length:[-]SIZE
+           short-range:SIZE  replace:FILE  length:[-]SIZE  page[:FILE]
+           range-as-200[:bare]  length-with-chunks  no-length[:chunked|close]
            validators:ETAG[,LAST-MODIFIED], each strong, weak or none
   Moments  accept, request, headers (the default), a SIZE into the body, response
   Control  POST /blackhole or any other connection effect, POST /heal,
@@ -145,7 +147,7 @@ export async function parseServe(
     Object.assign(options, await contentOf(path, signal));
   }
   for (const fault of entries?.flat() ?? []) {
-    if (fault.effect !== "replace") continue;
+    if (!("body" in fault)) continue;
     fault.body = await load(fault.body as string, signal);
   }
   for (const name of ["cert", "key"] as const) {

@@ -12,6 +12,15 @@ const signedSize: Parser = (label, text) =>
     ? 0 - parseSize(label, text.slice(1))
     : parseSize(label, text.replace(/^\+/, ""));
 
+const errorCode: Parser = (label, text) =>
+  /^\d/.test(text)
+    ? parseCount(label, text)
+    : text.toUpperCase().replaceAll("-", "_");
+const contentRange: Parser = (label, text) => {
+  if (text === "bare") return false;
+  throw new UsageError(`${label} takes no value but "bare"`);
+};
+
 /** Each effect's values in order, and an example if the first is required. */
 const EFFECTS: Record<Fault["effect"], [Record<string, Parser>, string?]> = {
   "stall": [{ ms: parseDuration }],
@@ -24,6 +33,9 @@ const EFFECTS: Record<Fault["effect"], [Record<string, Parser>, string?]> = {
   "latency": [{ ms: parseDuration }, "200ms"],
   "throttle": [{ rate: parseSize }, "100K"],
   "slice": [{ size: parseSize }, "1"],
+  "flip": [{}],
+  "reset-stream": [{ code: errorCode }],
+  "goaway": [{ code: errorCode }],
   "status": [{ status: parseCount, retryAfter: word }, "503"],
   "ignore-range": [{}],
   "shift-range": [{ by: signedSize }, "-10"],
@@ -31,6 +43,10 @@ const EFFECTS: Record<Fault["effect"], [Record<string, Parser>, string?]> = {
   "replace": [{ body: word }, "FILE"],
   "validators": [{ etag: word, lastModified: word }, "weak,none"],
   "length": [{ by: signedSize }, "10"],
+  "range-as-200": [{ contentRange }],
+  "length-with-chunks": [{}],
+  "no-length": [{ framing: word }],
+  "page": [{ body: word }],
 };
 
 function parseFault(text: string): Fault {
@@ -62,8 +78,7 @@ function parseFault(text: string): Fault {
 }
 
 /**
- * The faults of one request. Only their form is checked here. The `body` of a
- * `"replace"` is still the path of a file.
+ * The faults of one request. Only their form is checked here. A `body` is still the path of a file.
  */
 export function parseEntry(text: string): Fault[] {
   if (text === "none") return [];
@@ -77,6 +92,7 @@ export function formatEntry(faults: readonly Fault[]): string {
     const values = Object.keys(EFFECTS[effect][0]).map((name) => {
       const value = (given as Record<string, unknown>)[name];
       if (value === undefined || name === "body") return "";
+      if (name === "contentRange") return value ? "" : "bare";
       return name === "ms" ? `${value}ms` : value;
     });
     return `${effect}:${values.join()}`.replace(/[:,]+$/, "") +

@@ -29,6 +29,17 @@ const TABLE: Record<string, Fault[]> = {
     { effect: "length", by: 5 },
     { effect: "short-range", length: 9 },
   ],
+  "flip@1K+reset-stream:cancel@2K+goaway:11": [
+    { effect: "flip", at: 1024 },
+    { effect: "reset-stream", code: "CANCEL", at: 2048 },
+    { effect: "goaway", code: 11 },
+  ],
+  "range-as-200:bare+no-length:close+length-with-chunks+page": [
+    { effect: "range-as-200", contentRange: false },
+    { effect: "no-length", framing: "close" },
+    { effect: "length-with-chunks" },
+    { effect: "page" },
+  ],
   "validators:weak": [{ effect: "validators", etag: "weak" }],
   "validators:,none": [{ effect: "validators", lastModified: "none" }],
 };

@@ -1,21 +1,28 @@
-import type { Transaction } from "../transaction.ts";
+import type { CodecEffect } from "../../faults/check_fault.ts";
 import type { Pipe } from "../pipe.ts";
+import type { Transaction } from "../transaction.ts";
 
 /** The two directions of a connection: `up` is from the client. */
 export interface Pipes {
   up: Pick<Pipe, "push">;
-  down: Pick<Pipe, "push">;
+  down: Pick<Pipe, "push" | "flipNext">;
+  /** Sends a FIN after what has been written, and drops what is queued. */
+  close(): void;
 }
 
 /**
- * Follows a protocol's framing just far enough to tell each transaction how much
- * of its response has gone out. It passes all bytes on to the pipes.
+ * Follows a protocol's framing just far enough to tell each transaction how
+ * much of its response has gone out, and to carry out the effects that need it.
  */
 export interface Codec {
   fromClient(chunk: Uint8Array): void;
   fromOrigin(chunk: Uint8Array): void;
+  /** Has an effect on one transaction or, without one, on all that are open. */
+  apply(effect: CodecEffect, transaction?: Transaction): void;
   /** Starts to track a request that the origin has received. */
   track?(transaction: Transaction, method: string, stream: number): void;
+  /** Whether the client has been told that this stream will not be served. */
+  refuses?(stream: number): boolean;
   /** Told when a transaction may have stopped, or may resume. */
   refresh?(): void;
   /** Told when the origin's FIN is the next thing to go out. */

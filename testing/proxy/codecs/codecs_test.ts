@@ -27,7 +27,7 @@ Deno.test("HTTP/1.1 bodies are counted however the bytes are cut", () => {
       out.push(part);
       sent?.();
     };
-    const codec = new Http1Codec({ up: { push }, down: { push } });
+    const codec = new Http1Codec({ up: { push }, down: { push } } as never);
     const transactions = responses.map(([method]) => {
       const transaction = new Transaction([], host);
       codec.track(transaction, method);

@@ -1,7 +1,12 @@
+import { concat } from "../../../io/chunks/bytes.ts";
+import type { CodecEffect } from "../../faults/check_fault.ts";
 import type { Transaction } from "../transaction.ts";
 import type { Codec, Pipes } from "./codec.ts";
 
 const LF = 0x0a;
+const encoder = new TextEncoder();
+const decoder = new TextDecoder();
+const CRLF = encoder.encode("\r\n");
 
 /** What the next bytes from the origin are. */
 type State =
@@ -11,38 +16,69 @@ type State =
   | "chunk-size"
   | "chunk"
   | "chunk-end"
-  | "trailer";
+  | "trailer"
+  | "done";
+
+/** A request whose response has not been parsed to its end. */
+interface Waiting {
+  transaction: Transaction;
+  method: string;
+  /** Whether the connection closes after the response. */
+  last: boolean;
+}
 
 /**
- * Finds the bodies in the responses of an HTTP/1.1 connection. They come from
- * `Deno.serve`, so their form is trusted.
+ * Finds the bodies in the responses of an HTTP/1.1 connection, and reframes
+ * them where a fault says so. They come from `Deno.serve`, so their form is
+ * trusted.
  */
 export class Http1Codec implements Codec {
   readonly #pipes: Pipes;
-  readonly #decoder = new TextDecoder();
-  /** The requests whose responses have not been parsed to the end, in order. */
-  readonly #waiting: { transaction: Transaction; method: string }[] = [];
+  readonly #waiting: Waiting[] = [];
   #state: State = "status";
-  #line = "";
+  /** The part of a line that has come so far. */
+  #line: Uint8Array[] = [];
+  /** What goes to the client for the bytes that are being parsed. */
+  #out: Uint8Array[] = [];
   #status = 0;
   #chunked = false;
+  /** Whether the framing of the origin's chunks is taken off. */
+  #dechunk = false;
   /** What is left of the body or chunk. `Infinity` lasts until the close. */
   #left = Infinity;
+  #closing = false;
 
   constructor(pipes: Pipes) {
     this.#pipes = pipes;
   }
 
   track(transaction: Transaction, method: string): void {
-    this.#waiting.push({ transaction, method });
+    this.#waiting.push({ transaction, method, last: false });
+  }
+
+  apply({ effect }: CodecEffect, transaction?: Transaction): void {
+    const current = transaction ?? this.#waiting[0]?.transaction;
+    if (effect === "flip") {
+      if (current) current.flip = true;
+    } else if (effect === "reset-stream") {
+      if (current) this.#pipes.close();
+    } else if (transaction && !transaction.processed) {
+      this.#pipes.close();
+    } else {
+      const open = this.#waiting.find((each) => each.transaction === current);
+      if (open) open.last = true;
+      else this.#closeAfterQueue();
+    }
   }
 
   fromClient(chunk: Uint8Array): void {
-    this.#pipes.up.push(chunk);
+    if (!this.#closing) this.#pipes.up.push(chunk);
   }
 
   fromOrigin(chunk: Uint8Array): void {
-    while (chunk.length > 0) chunk = chunk.subarray(this.#pass(chunk));
+    while (chunk.length > 0 && !this.#closing) {
+      chunk = chunk.subarray(this.#pass(chunk));
+    }
   }
 
   originEnded(): void {
@@ -54,71 +90,108 @@ export class Http1Codec implements Codec {
   #pass(chunk: Uint8Array): number {
     let offset = 0;
     let body = 0;
-    let done = false;
-    while (offset < chunk.length && !done) {
+    while (offset < chunk.length && this.#state !== "done") {
+      const rest = chunk.subarray(offset);
       if (this.#state === "body" || this.#state === "chunk") {
-        const size = Math.min(this.#left, chunk.length - offset);
+        const size = this.#onData(rest);
         offset += size;
         body += size;
-        if ((this.#left -= size) > 0) continue;
-        if (this.#state === "chunk") this.#state = "chunk-end";
-        else done = true;
         continue;
       }
-      const end = chunk.indexOf(LF, offset) + 1 || chunk.length;
-      this.#line += this.#decoder.decode(chunk.subarray(offset, offset = end));
-      if (chunk[end - 1] !== LF) continue;
-      done = this.#onLine(this.#line.trim());
-      this.#line = "";
+      const end = rest.indexOf(LF) + 1;
+      this.#line.push(rest.subarray(0, end || rest.length));
+      offset += end || rest.length;
+      if (end) this.#onLine(join(this.#line.splice(0)));
     }
-    const transaction = this.#waiting[0]?.transaction;
-    const begun = done || !["status", "header"].includes(this.#state);
+    const current = this.#waiting[0];
+    const done = this.#state === "done";
+    const begun = this.#state !== "status" && this.#state !== "header";
     if (done) {
       this.#state = "status";
       this.#waiting.shift();
     }
-    this.#pipes.down.push(chunk.subarray(0, offset), () => {
-      if (begun) transaction?.advance(body);
-      if (done) transaction?.complete();
+    this.#pipes.down.push(join(this.#out.splice(0)), () => {
+      if (begun) current?.transaction.advance(body);
+      if (done) current?.transaction.complete();
     });
+    if (done && current?.last) this.#closeAfterQueue();
     return offset;
   }
 
-  /** Tells whether that line was the end of a response. */
-  #onLine(line: string): boolean {
+  /** Takes what `bytes` has of the body or chunk, and returns how much. */
+  #onData(bytes: Uint8Array): number {
+    const size = Math.min(this.#left, bytes.length);
+    this.#out.push(bytes.subarray(0, size));
+    if ((this.#left -= size) > 0) return size;
+    // With its data, so that a fault at that byte falls between two chunks.
+    if (this.#state === "chunk" && !this.#dechunk) this.#out.push(CRLF);
+    this.#state = this.#state === "chunk" ? "chunk-end" : "done";
+    return size;
+  }
+
+  #onLine(bytes: Uint8Array): void {
+    const line = decoder.decode(bytes).trim();
     switch (this.#state) {
       case "status":
         this.#status = Number(line.split(" ")[1]);
-        this.#chunked = false;
+        this.#chunked = this.#dechunk = false;
         this.#left = Infinity;
         this.#state = "header";
-        return false;
+        break;
       case "header":
-        if (line === "") return this.#onHead();
-        if (/^transfer-encoding:/i.test(line)) this.#chunked = true;
-        if (/^content-length:/i.test(line)) {
-          this.#left = Number(line.slice(line.indexOf(":") + 1)) || 0;
-        }
-        return false;
+        return line === "" ? this.#onHead() : this.#onHeader(line, bytes);
       case "chunk-size":
         this.#left = parseInt(line, 16);
         this.#state = this.#left > 0 ? "chunk" : "trailer";
-        return false;
+        break;
       case "chunk-end":
         this.#state = "chunk-size";
-        return false;
+        return;
       default:
-        return line === "";
+        if (line === "") this.#state = "done";
     }
+    if (!this.#dechunk) this.#out.push(bytes);
   }
 
-  #onHead(): boolean {
+  #onHeader(line: string, bytes: Uint8Array): void {
+    if (/^content-length:/i.test(line)) {
+      this.#left = Number(line.slice(line.indexOf(":") + 1)) || 0;
+    }
+    if (/^transfer-encoding:/i.test(line)) {
+      this.#chunked = true;
+      this.#dechunk = this.#waiting[0]?.transaction.framing === "close";
+      if (this.#dechunk) return;
+    }
+    this.#out.push(bytes);
+  }
+
+  #onHead(): void {
+    const current = this.#waiting[0];
     if (this.#status < 200) {
       this.#state = "status";
-      return false;
+      return void this.#out.push(CRLF);
     }
-    this.#state = this.#chunked ? "chunk-size" : "body";
-    return this.#waiting[0]?.method === "HEAD" ||
+    const framing = current?.transaction.framing;
+    if (current && this.#dechunk) current.last = true;
+    const added = [
+      typeof framing === "object"
+        ? `content-length: ${framing.length}\r\n`
+        : "",
+      current?.last ? "connection: close\r\n" : "",
+    ];
+    this.#out.push(encoder.encode(`${added.join("")}\r\n`));
+    const empty = current?.method === "HEAD" ||
       [204, 304].includes(this.#status) || (!this.#chunked && this.#left <= 0);
+    this.#state = empty ? "done" : this.#chunked ? "chunk-size" : "body";
   }
+
+  #closeAfterQueue(): void {
+    this.#closing = true;
+    this.#pipes.down.push(new Uint8Array(), () => this.#pipes.close());
+  }
+}
+
+/** Like `concat`, but one part is not copied. */
+function join(parts: Uint8Array[]): Uint8Array {
+  return parts.length === 1 ? parts[0]! : concat(parts);
 }

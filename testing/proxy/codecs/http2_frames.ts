@@ -9,10 +9,13 @@ export const PREFACE = new TextEncoder().encode(
 export const DATA = 0;
 export const HEADERS = 1;
 export const RST_STREAM = 3;
+export const PING = 6;
+export const GOAWAY = 7;
 export const WINDOW_UPDATE = 8;
 export const CONTINUATION = 9;
 
 export const END_STREAM = 1;
+export const ACK = 1;
 export const END_HEADERS = 4;
 
 export const HEADER_SIZE = 9;
@@ -38,6 +41,36 @@ export function encodeFrame(
   view.setUint32(5, stream);
   bytes.set(payload, HEADER_SIZE);
   return bytes;
+}
+
+/** A frame with no flags whose payload is 32-bit words. */
+export function encodeWords(
+  type: number,
+  stream: number,
+  ...words: number[]
+): Uint8Array {
+  const payload = words.flatMap((n) => [n >>> 24, n >>> 16, n >>> 8, n]);
+  return encodeFrame(type, 0, stream, payload);
+}
+
+/** The 32-bit word of a frame's payload at `index`; -1 past its end. */
+export function wordOf({ bytes }: Frame, index: number): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const offset = HEADER_SIZE + 4 * index;
+  return offset + 4 <= bytes.length ? view.getUint32(offset) : -1;
+}
+
+function isHeaders({ type }: Frame): boolean {
+  return type === HEADERS || type === CONTINUATION;
+}
+
+export function endsHeaders(frame: Frame): boolean {
+  return isHeaders(frame) && (frame.flags & END_HEADERS) !== 0;
+}
+
+/** Whether only a CONTINUATION may follow `frame`. */
+export function continuesHeaders(frame: Frame): boolean {
+  return isHeaders(frame) && !endsHeaders(frame);
 }
 
 /** A header field that leaves the table of HPACK as it is. Both are short. */

@@ -24,6 +24,7 @@ export function tcpCodec({ up, down }: Pipes, transaction: Transaction): Codec {
         down.push(part, () => transaction.advance(part.length));
       }
     },
+    apply: () => down.flipNext(),
     originEnded: () => transaction.complete(),
   };
 }
