@@ -1,5 +1,6 @@
 /** Builds `dist/`, the JavaScript and types that `package.json` points to. */
 
+import manifest from "../package.json" with { type: "json" };
 import { ROOT } from "./project.ts";
 
 async function run(command: string, args: string[]): Promise<void> {
@@ -35,6 +36,11 @@ try {
   }
   await Deno.writeTextFile(`${dist}/copy/fs/mod.d.ts`, DENO_TYPES, {
     append: true,
+  });
+  const bin = ROOT + manifest.bin.sluice;
+  const code = await Deno.readTextFile(bin);
+  await Deno.writeTextFile(bin, `#!/usr/bin/env node\n${code}`, {
+    mode: 0o755,
   });
 } finally {
   await Deno.remove(tarball);
