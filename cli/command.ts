@@ -4,8 +4,6 @@ import { parseArgs } from "node:util";
 export interface Command {
   /** What follows its name on the usage line. */
   usage: string;
-  /** One line for the list of commands. */
-  summary: string;
   /** The rest of its help: mostly its options. */
   help: string;
   /** Does the work. `signal` aborts at Ctrl-C and SIGTERM. */
@@ -15,6 +13,11 @@ export interface Command {
 /** The command line is wrong. It ends the command with status 2. */
 export class UsageError extends Error {
   override readonly name: string = "UsageError";
+}
+
+/** The command has failed and said why. It ends with status 1. */
+export class ReportedError extends Error {
+  override readonly name: string = "ReportedError";
 }
 
 /** How one flag is written. */

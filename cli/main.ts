@@ -1,26 +1,50 @@
 import { quoteMeantUrl } from "../http/rules/url.ts";
 import { isErrorKind } from "../io/platform/errors.ts";
 import { onInterrupt } from "../io/platform/process.ts";
-import { type Command, UsageError } from "./command.ts";
+import { isDeno } from "../io/platform/runtime.ts";
+import { type Command, ReportedError, UsageError } from "./command.ts";
 import { note } from "./terminal.ts";
 import { VERSION } from "./version.ts";
 
-/** Each command is loaded when it is needed, which keeps the start quick. */
-const COMMANDS: Record<string, () => Promise<{ command: Command }>> = {
-  get: () => import("./commands/get.ts"),
-  demo: () => import("./commands/demo.ts"),
-  serve: () => import("./commands/serve.ts"),
-  lines: () => import("./commands/lines.ts"),
-  count: () => import("./commands/count.ts"),
-  replace: () => import("./commands/replace.ts"),
+interface Listing {
+  summary: string;
+  /** A command is loaded only to be run, which keeps the start quick. */
+  load(): Promise<{ command: Command }>;
+  hasFaultServer?: true;
+}
+
+const COMMANDS: Record<string, Listing> = {
+  get: {
+    summary: "Download files through stalls, cuts and crashes",
+    load: () => import("./commands/get.ts"),
+  },
+  demo: {
+    summary: "Download a file from a local server that misbehaves",
+    load: () => import("./commands/demo.ts"),
+    hasFaultServer: true,
+  },
+  serve: {
+    summary: "Run a server that fails on cue, to test any client against",
+    load: () => import("./commands/serve.ts"),
+    hasFaultServer: true,
+  },
+  lines: {
+    summary: "Print text of any encoding as UTF-8, each line ending in LF",
+    load: () => import("./commands/lines.ts"),
+  },
+  count: {
+    summary: "Count lines, or the matches of a text",
+    load: () => import("./commands/count.ts"),
+  },
+  replace: {
+    summary: "Print the input with each OLD replaced by NEW",
+    load: () => import("./commands/replace.ts"),
+  },
 };
 
-async function overview(): Promise<string> {
-  const rows = await Promise.all(
-    Object.entries(COMMANDS).map(async ([name, load]) =>
-      `  ${name.padEnd(9)}${(await load()).command.summary}`
-    ),
-  );
+function overview(): string {
+  const rows = Object.entries(COMMANDS)
+    .map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`);
   return `Usage: sluice COMMAND [OPTIONS]
 
 ${rows.join("\n")}
@@ -37,18 +61,22 @@ async function dispatch(argv: string[], signal: AbortSignal): Promise<void> {
   if (flags.includes("--version") || name === "-V") {
     return console.log(`sluice ${VERSION}`);
   }
-  if (["--help", "-h", "help"].includes(name)) {
-    return console.log(await overview());
-  }
+  if (["--help", "-h", "help"].includes(name)) return console.log(overview());
   if (!Object.hasOwn(COMMANDS, name)) {
     throw new UsageError(`There is no command ${quoteMeantUrl(name)}`);
   }
-  const { command } = await COMMANDS[name]!();
+  const { summary, load, hasFaultServer } = COMMANDS[name]!;
+  if (hasFaultServer && !isDeno()) {
+    throw new Error(
+      `Cannot run ${name} in this runtime: its server needs Deno 2.5 or later`,
+    );
+  }
+  const { command } = await load();
   if (!flags.includes("--help") && !flags.includes("-h")) {
     return await command.run(args, signal);
   }
   const usage = `Usage: sluice ${name} ${command.usage}`.trim();
-  console.log(`${usage}\n\n${command.summary}.\n\n${command.help}`.trim());
+  console.log(`${usage}\n\n${summary}.\n\n${command.help}`.trim());
 }
 
 /** Runs the command line, and resolves to the exit status. */
@@ -60,6 +88,7 @@ export async function main(args: string[]): Promise<number> {
     return controller.signal.aborted ? 130 : 0;
   } catch (error) {
     if (controller.signal.aborted) return 130;
+    if (error instanceof ReportedError) return 1;
     // The reader has seen enough, as `head` does.
     if (isErrorKind(error, "BrokenPipe")) return 0;
     const message = error instanceof Error ? error.message : String(error);

@@ -21,7 +21,6 @@ const FLAGS = {
 /** `sluice count` */
 export const command: Command = {
   usage: "[INPUT...] [OPTIONS]",
-  summary: "Count lines, or the matches of a text",
   help: `\
   -n, --needle TEXT      count the matches of TEXT, which do not overlap
       --no-lone-cr       end lines only at LF and CRLF, not at a CR alone

@@ -1,8 +1,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
-import { download } from "../../http/mod.ts";
+import { download } from "../../http/download/download.ts";
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
-import { isDeno } from "../../io/platform/runtime.ts";
 import { type Fault, serveFaults } from "../../testing/mod.ts";
 import { type Command, parseFlags, UsageError } from "../command.ts";
 import { Status } from "../status/status.ts";
@@ -37,16 +36,10 @@ function sha256(bytes: Uint8Array): string {
 /** `sluice demo` */
 export const command: Command = {
   usage: "",
-  summary: "Download a file from a local server that misbehaves",
   help: "It needs no network, and removes the file when it is done.",
   async run(args, signal) {
     if (parseFlags(args, {}).operands.length > 0) {
       throw new UsageError("demo takes no arguments");
-    }
-    if (!isDeno()) {
-      throw new Error(
-        "Cannot run demo in this runtime: its server needs Deno",
-      );
     }
     const body = randomBytes(SIZE);
     const expected = sha256(body);

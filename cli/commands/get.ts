@@ -30,7 +30,6 @@ function summary({ path, size, resumed }: DownloadResult, ms: number): string {
 /** `sluice get` */
 export const command: Command = {
   usage: "URL [OPTIONS]",
-  summary: "Download a file through stalls, cuts and crashes",
   help: HELP,
   async run(args, signal) {
     const { url, options: given, caFile, quiet, json } = parseGet(args);

@@ -14,7 +14,6 @@ const FLAGS = {
 /** `sluice lines` */
 export const command: Command = {
   usage: "[INPUT...] [OPTIONS]",
-  summary: "Print text of any encoding as UTF-8, each line ending in LF",
   help: `\
   -e, --encoding NAME    the encoding of the input, such as windows-1252
       --invalid replace  put U+FFFD for bytes that do not decode instead of failing

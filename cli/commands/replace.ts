@@ -11,7 +11,6 @@ import {
 /** `sluice replace` */
 export const command: Command = {
   usage: "OLD NEW [INPUT...] [OPTIONS]",
-  summary: "Print the input with each OLD replaced by NEW",
   help: `\
 ${SEARCH_HELP}
 

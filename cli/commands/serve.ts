@@ -46,7 +46,6 @@ function print(line: string): void {
 /** `sluice serve` */
 export const command: Command = {
   usage: "PATH | --target [HOST:]PORT [OPTIONS]",
-  summary: "Run a server that fails on cue, to test any client against",
   help: HELP,
   async run(args, signal) {
     const { options, control, json, quiet } = await parseServe(args, signal);
