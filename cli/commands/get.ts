@@ -1,6 +1,6 @@
 import { createClient } from "../../http/client/create_client.ts";
 import { download, type DownloadResult } from "../../http/download/download.ts";
-import { Job } from "../../http/download/job.ts";
+import { Job } from "../../http/download/context.ts";
 import { downloadToSink } from "../../http/download/to_sink.ts";
 import { reasonOf } from "../../io/platform/errors.ts";
 import { fs } from "../../io/platform/fs.ts";

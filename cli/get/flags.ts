@@ -2,9 +2,9 @@
 
 import { parseHeaders } from "../../http/client/request.ts";
 import { checkHttp, parseUrl } from "../../http/rules/url.ts";
-import { parseChecksum } from "../../http/download/checksum.ts";
+import { parseChecksum } from "../../http/download/verify/checksum.ts";
 import type { DownloadOptions } from "../../http/download/download.ts";
-import { MAX_SEGMENTS } from "../../http/download/job.ts";
+import { MAX_SEGMENTS } from "../../http/download/context.ts";
 import { parseFlags, UsageError } from "../command.ts";
 import { parseCount, parseDuration, parseSize } from "../units.ts";
 

@@ -8,7 +8,7 @@ import { requireFiles } from "../../io/platform/runtime.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Closer, Writer } from "../../io/types.ts";
 import { diskError } from "./disk/disk_error.ts";
-import { Job } from "./job.ts";
+import { Job } from "./context.ts";
 import { FileDownload } from "./to_file.ts";
 import { downloadToSink } from "./to_sink.ts";
 import type { DownloadOptions, DownloadResult, DownloadUrl } from "./types.ts";

@@ -14,10 +14,10 @@ import type { Claim, PartialFile } from "./disk/partial_file.ts";
 import { sha256Hex } from "./disk/sha256.ts";
 import type { DownloadResult } from "./download.ts";
 import { fileNameOf } from "./names/file_name.ts";
-import type { Job, Opening } from "./job.ts";
+import type { Job, Opening } from "./context.ts";
 import { sizeOf } from "./ranges.ts";
-import { Round } from "./round.ts";
-import { Verifier } from "./verifier.ts";
+import { Round } from "./segments/segment_pool.ts";
+import { Verifier } from "./verify/verifier.ts";
 
 /** How often to start again because the content or a range did not fit. */
 const MAX_RESTARTS = 5;

@@ -3,8 +3,8 @@ import { openWriter } from "../../io/chunks/wrap.ts";
 import type { Sink } from "../../io/types.ts";
 import { ResumableBody } from "../client/resumable_body.ts";
 import type { DownloadResult } from "./download.ts";
-import type { Job } from "./job.ts";
-import { Verifier } from "./verifier.ts";
+import type { Job } from "./context.ts";
+import { Verifier } from "./verify/verifier.ts";
 
 /**
  * Downloads into what cannot be rewound, and closes it. So there is one stream,

@@ -1,9 +1,9 @@
 /** Which worker fetches which bytes. */
 
-import { KiB } from "../../io/chunks/bytes.ts";
-import type { Span } from "../client/resumable_body.ts";
-import type { Range } from "../rules/content.ts";
-import { sizeOf } from "./ranges.ts";
+import { KiB } from "../../../io/chunks/bytes.ts";
+import type { Span } from "../../client/resumable_body.ts";
+import type { Range } from "../../rules/content.ts";
+import { sizeOf } from "../ranges.ts";
 
 /** Below twice this, a new request takes about as long as it would save. */
 const SMALLEST_SHARE = 256 * KiB;

@@ -15,8 +15,8 @@ import { cannotFetch, statusError } from "../rules/failures.ts";
 import type { Range } from "../rules/content.ts";
 import { type Version, versionOf } from "../rules/version.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
-import { type Checksum, parseChecksum } from "./checksum.ts";
-import { parseReprDigest } from "./digests.ts";
+import { type Checksum, parseChecksum } from "./verify/checksum.ts";
+import { parseReprDigest } from "./verify/digests.ts";
 import type { DownloadOptions } from "./download.ts";
 
 export const MAX_SEGMENTS = 64;

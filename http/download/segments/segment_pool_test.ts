@@ -1,5 +1,5 @@
 import { assert, assertEquals } from "@std/assert";
-import { SHORT, testProtocols } from "../_test_tools.ts";
+import { SHORT, testProtocols } from "../../_test_tools.ts";
 import {
   BODY,
   cut,
@@ -7,7 +7,7 @@ import {
   NO_VALIDATORS,
   OTHER,
   prepare,
-} from "./_test_download.ts";
+} from "../_test_download.ts";
 
 const segments = 4;
 const stall = { at: 1000, effect: "stall" };

@@ -1,14 +1,17 @@
-import { nextBuffer } from "../../io/chunks/bytes.ts";
-import { HttpError } from "../../io/errors.ts";
-import type { Call } from "../transport/call.ts";
-import { ResumableBody, type ResumeOptions } from "../client/resumable_body.ts";
-import { isTimeout, isTransient } from "../rules/failures.ts";
-import type { Version } from "../rules/version.ts";
-import type { PartialFile } from "./disk/partial_file.ts";
-import { type Job, type Opening, wholeOf } from "./job.ts";
+import { nextBuffer } from "../../../io/chunks/bytes.ts";
+import { HttpError } from "../../../io/errors.ts";
+import type { Call } from "../../transport/call.ts";
+import {
+  ResumableBody,
+  type ResumeOptions,
+} from "../../client/resumable_body.ts";
+import { isTimeout, isTransient } from "../../rules/failures.ts";
+import type { Version } from "../../rules/version.ts";
+import type { PartialFile } from "../disk/partial_file.ts";
+import { type Job, type Opening, wholeOf } from "../context.ts";
 import { Plan, type Segment, speedOf } from "./plan.ts";
-import { gaps, sizeOf } from "./ranges.ts";
-import type { Verifier } from "./verifier.ts";
+import { gaps, sizeOf } from "../ranges.ts";
+import type { Verifier } from "../verify/verifier.ts";
 
 /**
  * Fetches what a partial file lacks of one version. One worker starts, and the

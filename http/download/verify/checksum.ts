@@ -1,7 +1,7 @@
 /** Reads the digest that the caller expects. */
 
-import { describe } from "../../io/checks/check.ts";
-import { printable } from "../../io/checks/printable.ts";
+import { describe } from "../../../io/checks/check.ts";
+import { printable } from "../../../io/checks/printable.ts";
 
 /** A digest that the content must have. */
 export interface Checksum {

@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
-import { seeded } from "../../testing/random.ts";
+import { seeded } from "../../../testing/random.ts";
 import { Plan } from "./plan.ts";
-import { gaps, sizeOf, union } from "./ranges.ts";
+import { gaps, sizeOf, union } from "../ranges.ts";
 
 const MiB = 2 ** 20;
 

@@ -1,6 +1,6 @@
-import { ChecksumError } from "../../io/errors.ts";
-import { builtin } from "../../io/platform/runtime.ts";
-import { cannotFetch } from "../rules/failures.ts";
+import { ChecksumError } from "../../../io/errors.ts";
+import { builtin } from "../../../io/platform/runtime.ts";
+import { cannotFetch } from "../../rules/failures.ts";
 import type { Checksum } from "./checksum.ts";
 import { Crc, isCrc } from "./crc.ts";
 

@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { gzipSync } from "node:zlib";
-import { bytes, noise } from "../../io/_test_tools.ts";
+import { bytes, noise } from "../../../io/_test_tools.ts";
 import { Crc } from "./crc.ts";
 
 function crcOf(name, ...chunks) {
