@@ -1,6 +1,6 @@
 import { createClient } from "../../http/client/create_client.ts";
 import { download, type DownloadResult } from "../../http/download/download.ts";
-import { Job } from "../../http/download/context.ts";
+import { DownloadContext } from "../../http/download/context.ts";
 import { downloadToSink } from "../../http/download/to_sink.ts";
 import { reasonOf } from "../../io/platform/errors.ts";
 import { fs } from "../../io/platform/fs.ts";
@@ -43,8 +43,10 @@ export const command: Command = {
     let result;
     try {
       if (options.path === "-") {
-        const job = new Job(url, options);
-        const written = await job.run(() => downloadToSink(job, stdout));
+        const context = new DownloadContext(url, options);
+        const written = await context.run(() =>
+          downloadToSink(context, stdout)
+        );
         result = { path: "-", ...written };
       } else result = await download(url, options);
     } finally {

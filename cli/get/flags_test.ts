@@ -32,8 +32,8 @@ Deno.test("-o /dev/stdout is standard output", () => {
 });
 
 Deno.test("a long checksum that is refused shows where it was cut", () => {
-  const args = [URL, "--checksum", "a".repeat(64)];
-  assertThrows(() => parseGet(args), UsageError, `"${"a".repeat(24)}…"`);
+  const args = [URL, "--checksum", "z".repeat(64)];
+  assertThrows(() => parseGet(args), UsageError, `"${"z".repeat(24)}…"`);
 });
 
 Deno.test("a wrong command line names what is wrong, and no secret", () => {

@@ -17,7 +17,7 @@ import { type Version, versionOf } from "../rules/version.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
 import { type Checksum, parseChecksum } from "./verify/checksum.ts";
 import { parseReprDigest } from "./verify/digests.ts";
-import type { DownloadOptions } from "./download.ts";
+import type { DownloadOptions } from "./types.ts";
 
 export const MAX_SEGMENTS = 64;
 
@@ -29,23 +29,23 @@ const DEFAULTS: RequestOptions = {
 };
 
 /** A response that starts at the first byte. */
-export interface Opening {
-  incoming: ResponseReader;
+export interface FirstResponse {
+  response: ResponseReader;
   version: Version;
   range: Range;
 }
 
-/** The opening that a response with all of the content is. */
-export function wholeOf(
-  incoming: ResponseReader,
+/** A response with all of the content, as the first of a download. */
+export function firstResponseOf(
+  response: ResponseReader,
   size: number | undefined,
-): Opening {
-  const version = { ...versionOf(incoming), size };
-  return { incoming, version, range: { start: 0, end: size ?? Infinity } };
+): FirstResponse {
+  const version = { ...versionOf(response), size };
+  return { response, version, range: { start: 0, end: size ?? Infinity } };
 }
 
 /** What the parts of one download share: its options, clocks and calls. */
-export class Job {
+export class DownloadContext {
   readonly url: URL;
   readonly segments: number;
   readonly watchdog: Watchdog;
@@ -133,23 +133,23 @@ export class Job {
   }
 
   /** Asks for the whole file; if `ranged`, in a way that shows if ranges work. */
-  async open(call: Call, ranged: boolean): Promise<Opening> {
-    const incoming = await send(call, ranged ? { range: "bytes=0-" } : {});
-    const { status, content: { range, size, coding } } = incoming;
-    const version = versionOf(incoming);
+  async open(call: Call, ranged: boolean): Promise<FirstResponse> {
+    const response = await send(call, ranged ? { range: "bytes=0-" } : {});
+    const { status, content: { range, size, coding } } = response;
+    const version = versionOf(response);
     // The numbers of a range may count bytes that the runtime has decoded.
     const isSound = coding === "as sent" || range?.end === Infinity;
     if (
       range?.start === 0 && isSound &&
       (isAll(range, size) || this.mayJoin(version))
-    ) return { incoming, version, range };
+    ) return { response, version, range };
 
-    await incoming.discard();
+    await response.discard();
     const hasContent = status === 200 || status === 203 || status === 206;
     if (ranged && (hasContent || status === 416)) {
       return await this.open(call, false);
     }
-    if (!hasContent) throw statusError(incoming.response, this.url);
+    if (!hasContent) throw statusError(response.response, this.url);
     const why = "the server sent a part when asked for the whole";
     throw new ChangedError(cannotFetch(this.url, why));
   }

@@ -8,7 +8,7 @@ import { requireFiles } from "../../io/platform/runtime.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Closer, Writer } from "../../io/types.ts";
 import { diskError } from "./disk/disk_error.ts";
-import { Job } from "./context.ts";
+import { DownloadContext } from "./context.ts";
 import { FileDownload } from "./to_file.ts";
 import { downloadToSink } from "./to_sink.ts";
 import type { DownloadOptions, DownloadResult, DownloadUrl } from "./types.ts";
@@ -21,7 +21,7 @@ export type * from "./types.ts";
  *
  * The bytes go to `PATH.part`, which gets the final name only when it is whole,
  * verified and synced. After a failure, an abort or a kill, the next call with
- * the same URL and path goes on from there. A second download to the same path
+ * the same URL and path resumes from there. A second download to the same path
  * is refused with `Deno.errors.Busy` while the first runs.
  *
  * @example Download through a cut connection
@@ -51,15 +51,18 @@ export async function download(
   requireFiles("download");
   checkOptions(options);
   const given = checkPath("path", options.path ?? ".");
-  const job = new Job(typeof url === "function" ? await url() : url, options);
-  return await job.run(async () => {
+  const context = new DownloadContext(
+    typeof url === "function" ? await url() : url,
+    options,
+  );
+  return await context.run(async () => {
     const { path, kind } = await resolveTarget(given).catch((error) => {
       throw diskError(error, given);
     });
     if (kind === "special") {
       return {
         path,
-        ...await downloadToSink(job, await openSpecial(path, job)),
+        ...await downloadToSink(context, await openSpecial(path, context)),
       };
     }
     if (kind === "missing" && /[/\\]$/.test(given)) {
@@ -68,7 +71,7 @@ export async function download(
         printable(`Cannot write to ${given}: the folder does not exist`),
       );
     }
-    return await new FileDownload(job).run(path, {
+    return await new FileDownload(context).run(path, {
       isFolder: kind === "folder",
       keepPartial: options.keepPartial ?? true,
     });
@@ -76,11 +79,14 @@ export async function download(
 }
 
 /** Opening a FIFO waits for its reader, who may never come. */
-async function openSpecial(path: string, job: Job): Promise<Writer & Closer> {
+async function openSpecial(
+  path: string,
+  context: DownloadContext,
+): Promise<Writer & Closer> {
   const named = (error: unknown) => Promise.reject(diskError(error, path));
   const opening = fs().open(path, { append: true }).catch(named);
   try {
-    const file = await job.watchdog.wait(opening);
+    const file = await context.watchdog.wait(opening);
     return {
       write: (p) => file.write(p).catch(named),
       close: () => file.close(),

@@ -70,7 +70,7 @@ testProtocols(
 );
 
 testProtocols(
-  "what does not continue the file starts it again",
+  "what does not continue the file restarts it",
   async (start) => {
     for (
       const [fault, expected] of [

@@ -10,32 +10,32 @@ import {
 } from "../rules/failures.ts";
 import { withoutFragment } from "../rules/url.ts";
 import { partialAt, partialBeside, partialIn } from "./disk/find_partial.ts";
-import type { Claim, PartialFile } from "./disk/partial_file.ts";
+import type { PartialFile, PartialFileOwner } from "./disk/partial_file.ts";
 import { sha256Hex } from "./disk/sha256.ts";
-import type { DownloadResult } from "./download.ts";
+import type { DownloadResult } from "./types.ts";
 import { fileNameOf } from "./names/file_name.ts";
-import type { Job, Opening } from "./context.ts";
+import type { DownloadContext, FirstResponse } from "./context.ts";
 import { sizeOf } from "./ranges.ts";
-import { Round } from "./segments/segment_pool.ts";
+import { SegmentPool } from "./segments/segment_pool.ts";
 import { Verifier } from "./verify/verifier.ts";
 
-/** How often to start again because the content or a range did not fit. */
+/** How often to restart because the content or a range did not fit. */
 const MAX_RESTARTS = 5;
 
 /** After so many, the servers seem to disagree, and one stream is safer. */
 const PARALLEL_RESTARTS = 2;
 
-/** A download into a partial file, which starts again when it cannot go on. */
+/** A download into a partial file, which restarts when it cannot resume. */
 export class FileDownload {
-  readonly #job: Job;
+  readonly #context: DownloadContext;
   #call: Call;
-  #opening: Opening | undefined;
+  #first: FirstResponse | undefined;
   #restarts = 0;
   #resumed = 0;
 
-  constructor(job: Job) {
-    this.#job = job;
-    this.#call = job.call();
+  constructor(context: DownloadContext) {
+    this.#context = context;
+    this.#call = context.call();
   }
 
   /** Downloads to `path`, or if that `isFolder`, to a new name in it. */
@@ -43,29 +43,29 @@ export class FileDownload {
     path: string,
     { isFolder, keepPartial }: { isFolder: boolean; keepPartial: boolean },
   ): Promise<DownloadResult> {
-    const job = this.#job;
-    const url = new TextEncoder().encode(withoutFragment(job.url));
-    const claim: Claim = {
+    const context = this.#context;
+    const url = new TextEncoder().encode(withoutFragment(context.url));
+    const owner: PartialFileOwner = {
       urlHash: await sha256Hex(url),
-      onError: (error) => job.watchdog.fail(error),
+      onError: (error) => context.watchdog.fail(error),
     };
-    const named = ({ incoming: { response, hop } }: Opening) =>
-      inFolder(path, fileNameOf(response.headers, [hop.url, job.url]));
-    const partial = await (isFolder ? partialIn : partialAt)(path, claim) ??
-      await partialBeside(named(await this.#open()), claim);
+    const named = ({ response: { headers, hop } }: FirstResponse) =>
+      inFolder(path, fileNameOf(headers, [hop.url, context.url]));
+    const partial = await (isFolder ? partialIn : partialAt)(path, owner) ??
+      await partialBeside(named(await this.#open()), owner);
     try {
       while (!await this.#tryToComplete(partial)) await partial.reset();
-      const size = job.meter.total = sizeOf(partial.ranges);
-      job.watchdog.throwIfFailed();
-      // Content that was started again may have another name.
-      const opening = isFolder && this.#opening;
-      const wanted = opening ? named(opening) : partial.base;
+      const size = context.meter.total = sizeOf(partial.ranges);
+      context.watchdog.throwIfFailed();
+      // Content that was restarted may have another name.
+      const first = isFolder && this.#first;
+      const wanted = first ? named(first) : partial.base;
       const saved = await partial.commit(wanted, !isFolder);
       return {
         path: saved,
         size,
         resumed: this.#resumed,
-        attempts: job.attempts,
+        attempts: context.attempts,
       };
     } catch (error) {
       await partial.abandon(keepPartial && !(error instanceof ChecksumError));
@@ -74,11 +74,11 @@ export class FileDownload {
   }
 
   get #segments(): number {
-    return this.#restarts < PARALLEL_RESTARTS ? this.#job.segments : 1;
+    return this.#restarts < PARALLEL_RESTARTS ? this.#context.segments : 1;
   }
 
-  async #open(): Promise<Opening> {
-    return this.#opening ??= await this.#job.open(
+  async #open(): Promise<FirstResponse> {
+    return this.#first ??= await this.#context.open(
       this.#call,
       this.#segments > 1,
     );
@@ -86,8 +86,8 @@ export class FileDownload {
 
   /** Resolves to false if what has arrived is of no use, but a new try may be. */
   async #tryToComplete(partial: PartialFile): Promise<boolean> {
-    const job = this.#job;
-    if (partial.version && (this.#opening || !job.mayJoin(partial.version))) {
+    const context = this.#context;
+    if (partial.version && (this.#first || !context.mayJoin(partial.version))) {
       this.#announce("the server gave nothing to tell versions apart by");
       return false;
     }
@@ -97,39 +97,39 @@ export class FileDownload {
       return false;
     }
     this.#resumed = sizeOf(partial.ranges);
-    job.meter.restartAt(this.#resumed);
+    context.meter.restartAt(this.#resumed);
     const version = partial.version ??= (await this.#open()).version;
-    job.meter.total = version.size;
-    job.checkSize(version.size);
+    context.meter.total = version.size;
+    context.checkSize(version.size);
 
     const { digest } = version;
-    let verifier = await Verifier.of(job.checksums(version));
+    let verifier = Verifier.of(context.checksums(version));
     await this.#catchUp(verifier, partial);
-    const round = new Round(job, partial, verifier, this.#segments);
-    const opening = this.#opening;
-    const attempts = job.attempts;
+    const pool = new SegmentPool(context, partial, verifier, this.#segments);
+    const first = this.#first;
+    const attempts = context.attempts;
     try {
-      await round.run(this.#call, opening);
+      await pool.run(this.#call, first);
       if (version.digest !== digest) {
-        verifier = await Verifier.of(job.checksums(version));
+        verifier = Verifier.of(context.checksums(version));
       }
       await this.#catchUp(verifier, partial);
-      verifier.verify(job.url);
+      verifier.verify(context.url);
       return true;
     } catch (error) {
-      job.watchdog.throwIfFailed();
+      context.watchdog.throwIfFailed();
       if (error instanceof UnrelatedContentError) throw error;
-      this.#opening = round.opening;
-      if (this.#call.watchdog.failure) this.#call = job.call();
+      this.#first = pool.first;
+      if (this.#call.watchdog.failure) this.#call = context.call();
       // With no validator, a wrong digest may only mean that the content changed.
       const mayBeSpliced = error instanceof ChecksumError &&
-        !version.validator && job.attempts > attempts;
+        !version.validator && context.attempts > attempts;
       if (error instanceof ChangedError || mayBeSpliced) {
         if (this.#restarts++ === MAX_RESTARTS) throw error;
         this.#announce(reasonOf(error));
         return false;
       }
-      const mayRefetch = !job.mayJoin(version) && isTransient(error);
+      const mayRefetch = !context.mayJoin(version) && isTransient(error);
       if (mayRefetch && await waitToRetry(this.#call, error)) return false;
       throw error;
     }
@@ -141,13 +141,13 @@ export class FileDownload {
 
   /** Hashes what was written before this run, or out of order. */
   async #catchUp(verifier: Verifier, partial: PartialFile): Promise<void> {
-    const [first] = partial.ranges;
-    if (!verifier.isNeeded || first?.start !== 0) return;
-    const buffer = new Uint8Array(Math.min(first.end - verifier.offset, MiB));
-    while (verifier.offset < first.end) {
-      this.#job.watchdog.throwIfFailed();
+    const [head] = partial.ranges;
+    if (!verifier.isNeeded || head?.start !== 0) return;
+    const buffer = new Uint8Array(Math.min(head.end - verifier.offset, MiB));
+    while (verifier.offset < head.end) {
+      this.#context.watchdog.throwIfFailed();
       const at = verifier.offset;
-      const chunk = await partial.read(at, buffer.subarray(0, first.end - at));
+      const chunk = await partial.read(at, buffer.subarray(0, head.end - at));
       // The file has been cut from outside; the digest will show it.
       if (chunk.length === 0) return;
       verifier.feed(at, chunk);

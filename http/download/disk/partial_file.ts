@@ -9,7 +9,7 @@ import { union } from "../ranges.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { diskError } from "./disk_error.ts";
 import { LockedFile } from "./locked_file.ts";
-import { PART_SUFFIX, STATE_SUFFIX, stemOf } from "./paths.ts";
+import { PART_SUFFIX, STATE_SUFFIX, stemOf } from "./partial_names.ts";
 import { sha256Hex } from "./sha256.ts";
 import { readState, removeState, writeState } from "./state.ts";
 
@@ -20,7 +20,7 @@ const SAMPLE = 4 * KiB;
 export const SMALL_DOWNLOAD: number = MiB;
 
 /** Who a partial file is for. */
-export interface Claim {
+export interface PartialFileOwner {
   urlHash: string;
   /** Ends the wait for a lock. */
   signal?: AbortSignal;
@@ -49,15 +49,15 @@ export class PartialFile {
     base: string,
     file: LockedFile,
     mode: number,
-    claim: Claim,
+    owner: PartialFileOwner,
   ) {
     this.base = base;
     this.#file = file;
     this.#statePath = file.path.slice(0, -PART_SUFFIX.length) + STATE_SUFFIX;
     this.#mode = mode;
-    this.#urlHash = claim.urlHash;
+    this.#urlHash = owner.urlHash;
     this.#checkpoints = new Checkpoints(() =>
-      this.#naming(this.#save()).catch(claim.onError)
+      this.#naming(this.#save()).catch(owner.onError)
     );
   }
 
@@ -67,16 +67,16 @@ export class PartialFile {
    */
   static async open(
     base: string,
-    claim: Claim,
+    owner: PartialFileOwner,
   ): Promise<PartialFile | undefined> {
     const path = await stemOf(base) + PART_SUFFIX;
     // Until it gets the mode of the file it replaces, it must hide as much.
     const mode = await fs().lstat(base).then(() => 0o600, () => 0o666);
     let file;
     try {
-      file = await LockedFile.open(path, { mode, signal: claim.signal });
+      file = await LockedFile.open(path, { mode, signal: owner.signal });
       if (!file) return undefined;
-      const partial = new PartialFile(base, file, mode, claim);
+      const partial = new PartialFile(base, file, mode, owner);
       await partial.#load();
       return partial;
     } catch (error) {
@@ -84,7 +84,7 @@ export class PartialFile {
         await fs().remove(path).catch(noop);
       }
       await file?.close();
-      claim.signal?.throwIfAborted();
+      owner.signal?.throwIfAborted();
       throw diskError(error, path);
     }
   }

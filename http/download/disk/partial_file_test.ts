@@ -72,7 +72,7 @@ Deno.test("the state is saved while a download runs", async () => {
   await t.assertHolds();
 });
 
-Deno.test("a later run starts again if the file has changed", async () => {
+Deno.test("a later run restarts if the file has changed", async () => {
   await using t = await prepare({
     faults: [cut(500_000), { effect: "replace", body: OTHER }],
   });
@@ -81,7 +81,7 @@ Deno.test("a later run starts again if the file has changed", async () => {
   await t.assertHolds(OTHER);
 });
 
-Deno.test("without a validator, only a checksum lets a run go on", async () => {
+Deno.test("without a validator, only a checksum lets a run resume", async () => {
   for (const [options, resumed] of [[{}, 0], [{ checksum }, 500_000]]) {
     await using t = await prepare({
       faults: [[NO_VALIDATORS, cut(500_000)], NO_VALIDATORS],
@@ -107,7 +107,7 @@ Deno.test("a whole partial file is confirmed by the server", async () => {
   }
 });
 
-Deno.test("a torn or foreign state means starting again", async () => {
+Deno.test("a torn or foreign state means a restart", async () => {
   const edit = (change) => (path) => {
     const file = `${path}.part.state`;
     Deno.writeTextFileSync(file, change(Deno.readTextFileSync(file)));
@@ -146,7 +146,7 @@ Deno.test("the state file holds no secret", async () => {
   assertEquals(t.state().urlHash, digest(`${t.url}?key=SECRET`));
 });
 
-Deno.test("a partial download of format 1 goes on", async () => {
+Deno.test("a partial download of format 1 resumes", async () => {
   const whole = bytes("0123456789abcdefghijklmnopqrstuvwxyz");
   await using folder = await tempFolder();
   for (const name of ["letters.part", "letters.part.state"]) {

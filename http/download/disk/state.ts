@@ -5,7 +5,7 @@ import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
 import type { Range } from "../../rules/content.ts";
 import type { Version } from "../../rules/version.ts";
-import { DRAFT_SUFFIX } from "./paths.ts";
+import { DRAFT_SUFFIX } from "./partial_names.ts";
 
 const FORMAT = "sluice-download";
 const TEXTS = [

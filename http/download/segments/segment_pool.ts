@@ -8,7 +8,11 @@ import {
 import { isTimeout, isTransient } from "../../rules/failures.ts";
 import type { Version } from "../../rules/version.ts";
 import type { PartialFile } from "../disk/partial_file.ts";
-import { type Job, type Opening, wholeOf } from "../context.ts";
+import {
+  type DownloadContext,
+  type FirstResponse,
+  firstResponseOf,
+} from "../context.ts";
 import { Plan, type Segment, speedOf } from "./plan.ts";
 import { gaps, sizeOf } from "../ranges.ts";
 import type { Verifier } from "../verify/verifier.ts";
@@ -17,10 +21,10 @@ import type { Verifier } from "../verify/verifier.ts";
  * Fetches what a partial file lacks of one version. One worker starts, and the
  * others join it once the server has shown that it serves ranges.
  */
-export class Round {
-  /** After a failure: a 200 that the next round can start from. */
-  opening: Opening | undefined;
-  readonly #job: Job;
+export class SegmentPool {
+  /** After a failure: a 200 that the next pool can start from. */
+  first: FirstResponse | undefined;
+  readonly #context: DownloadContext;
   readonly #partial: PartialFile;
   readonly #version: Version;
   readonly #verifier: Verifier;
@@ -32,12 +36,12 @@ export class Round {
   #failure: { error: unknown } | undefined;
 
   constructor(
-    job: Job,
+    context: DownloadContext,
     partial: PartialFile,
     verifier: Verifier,
     segments: number,
   ) {
-    this.#job = job;
+    this.#context = context;
     this.#partial = partial;
     this.#version = partial.version!;
     this.#verifier = verifier;
@@ -50,9 +54,9 @@ export class Round {
   }
 
   /** Settles when no worker runs and no write is pending. */
-  async run(call: Call, opening: Opening | undefined): Promise<void> {
-    this.#start(call, opening);
-    if (opening?.incoming.content.isRange) this.#spread();
+  async run(call: Call, first: FirstResponse | undefined): Promise<void> {
+    this.#start(call, first);
+    if (first?.response.content.isRange) this.#spread();
     for (const worker of this.#workers) await worker;
     if (this.#failure) throw this.#failure.error;
   }
@@ -60,28 +64,28 @@ export class Round {
   #spread(): void {
     const version = this.#version;
     const mayGrow = this.#calls.length === 1 && version.size !== undefined &&
-      this.#job.mayJoin(version) && !this.#failure;
+      this.#context.mayJoin(version) && !this.#failure;
     if (!mayGrow || this.#segments === 1) return;
     this.#plan.divide(this.#segments);
     for (let lane = 1; lane < this.#segments; lane++) {
-      this.#start(this.#job.call(lane), undefined);
+      this.#start(this.#context.call(lane), undefined);
     }
   }
 
-  #start(call: Call, opening: Opening | undefined): void {
+  #start(call: Call, first: FirstResponse | undefined): void {
     this.#calls.push(call);
-    this.#workers.push(this.#work(call, opening));
+    this.#workers.push(this.#work(call, first));
   }
 
-  async #work(call: Call, opening: Opening | undefined): Promise<void> {
-    const { watchdog } = this.#job;
+  async #work(call: Call, first: FirstResponse | undefined): Promise<void> {
+    const { watchdog } = this.#context;
     let segment = this.#plan.claim(watchdog.elapsed);
     this.#working++;
     try {
       while (segment) {
         const body = new ResumableBody(call, segment, this.#resuming());
-        if (opening) body.attach(opening.incoming, opening.range);
-        opening = undefined;
+        if (first) body.attach(first.response, first.range);
+        first = undefined;
         await this.#pump(body, segment);
         this.#plan.release(segment);
         const now = watchdog.elapsed;
@@ -106,15 +110,15 @@ export class Round {
 
   #resuming(): ResumeOptions {
     const version = this.#version;
-    const mayJoin = this.#job.mayJoin(version);
+    const mayJoin = this.#context.mayJoin(version);
     return {
       version,
       resumes: mayJoin,
       confirms: true,
       onRange: () => this.#spread(),
-      onWhole: (incoming, size) => {
+      onWhole: (response, size) => {
         // Several segments need a new request, to learn if ranges work.
-        if (this.#segments === 1) this.opening = wholeOf(incoming, size);
+        if (this.#segments === 1) this.first = firstResponseOf(response, size);
         return this.#segments === 1;
       },
     };
@@ -122,8 +126,8 @@ export class Round {
 
   /** Reads into one buffer while the other is being written. */
   async #pump(body: ResumableBody, segment: Segment): Promise<void> {
-    const job = this.#job;
-    const step = Math.ceil(job.throttle.step / this.#segments);
+    const context = this.#context;
+    const step = Math.ceil(context.throttle.step / this.#segments);
     let writing: Promise<void> | undefined;
     let spare: Uint8Array | undefined;
     let last: Uint8Array | undefined;
@@ -131,12 +135,12 @@ export class Round {
       while (true) {
         const chunk = await body.fill(nextBuffer(spare).subarray(0, step));
         await writing;
-        if (!chunk) return job.watchdog.throwIfFailed();
-        job.checkSize(segment.position);
+        if (!chunk) return context.watchdog.throwIfFailed();
+        context.checkSize(segment.position);
         const at = segment.position - chunk.length;
         writing = this.#write(at, chunk);
         this.#verifier.feed(at, chunk);
-        await job.throttle.admit(chunk.length);
+        await context.throttle.admit(chunk.length);
         [spare, last] = [last, chunk];
       }
     } finally {
@@ -145,7 +149,7 @@ export class Round {
   }
 
   async #write(at: number, chunk: Uint8Array): Promise<void> {
-    const { meter, watchdog } = this.#job;
+    const { meter, watchdog } = this.#context;
     await this.#partial.write(at, chunk).catch((error) => watchdog.fail(error));
     meter.written = sizeOf(this.#partial.ranges);
     meter.total = this.#version.size;

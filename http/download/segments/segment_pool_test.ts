@@ -49,7 +49,7 @@ testProtocols("no ranges or no validator means one stream", async (start) => {
   }
 });
 
-testProtocols("a change between segments starts again", async (start) => {
+testProtocols("a change between segments restarts", async (start) => {
   await using t = await prepare({
     faults: [null, null, { effect: "replace", body: OTHER }],
   }, start);
