@@ -12,9 +12,11 @@ import { send } from "../client/retry.ts";
 import type { RequestOptions } from "../options/types.ts";
 import { isAll } from "../rules/continuation.ts";
 import { cannotFetch, statusError } from "../rules/failures.ts";
-import type { Range } from "../rules/content.ts";
-import { type Version, versionOf } from "../rules/version.ts";
-import type { ResponseReader } from "../transport/response_reader.ts";
+import {
+  type FileVersion,
+  fileVersionOf,
+  type FirstResponse,
+} from "./file_version.ts";
 import { type Checksum, parseChecksum } from "./verify/checksum.ts";
 import { parseReprDigest } from "./verify/digests.ts";
 import type { DownloadOptions } from "./types.ts";
@@ -27,22 +29,6 @@ const DEFAULTS: RequestOptions = {
   idleTimeout: 30_000,
   retry: { limit: 5, delay: 500 },
 };
-
-/** A response that starts at the first byte. */
-export interface FirstResponse {
-  response: ResponseReader;
-  version: Version;
-  range: Range;
-}
-
-/** A response with all of the content, as the first of a download. */
-export function firstResponseOf(
-  response: ResponseReader,
-  size: number | undefined,
-): FirstResponse {
-  const version = { ...versionOf(response), size };
-  return { response, version, range: { start: 0, end: size ?? Infinity } };
-}
 
 /** What the parts of one download share: its options, clocks and calls. */
 export class DownloadContext {
@@ -111,13 +97,16 @@ export class DownloadContext {
   }
 
   /** The digests that content of `version` must have. */
-  checksums(version: Version): Checksum[] {
-    return [this.#checksum, parseReprDigest(version.digest)]
+  checksums(version: FileVersion): Checksum[] {
+    const checksums = [this.#checksum, parseReprDigest(version.digest)]
       .filter((checksum) => checksum !== undefined);
+    // A store's digest adds nothing to those but the time it takes.
+    const { storeDigest } = version;
+    return checksums.length === 0 && storeDigest ? [storeDigest] : checksums;
   }
 
   /** Whether parts of `version` from several responses may be joined. */
-  mayJoin(version: Version): boolean {
+  mayJoin(version: FileVersion): boolean {
     return this.#client.settings.resume &&
       (version.validator !== undefined || this.checksums(version).length > 0);
   }
@@ -136,7 +125,7 @@ export class DownloadContext {
   async open(call: Call, ranged: boolean): Promise<FirstResponse> {
     const response = await send(call, ranged ? { range: "bytes=0-" } : {});
     const { status, content: { range, size, coding } } = response;
-    const version = versionOf(response);
+    const version = fileVersionOf(response);
     // The numbers of a range may count bytes that the runtime has decoded.
     const isSound = coding === "as sent" || range?.end === Infinity;
     if (

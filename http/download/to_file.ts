@@ -3,7 +3,10 @@ import { MiB } from "../../io/chunks/bytes.ts";
 import { ChangedError, ChecksumError } from "../../io/errors.ts";
 import type { Call } from "../transport/call.ts";
 import { waitToRetry } from "../client/retry.ts";
+import { whyUnrelated } from "../rules/continuation.ts";
+import { isUnrelated } from "../rules/version.ts";
 import {
+  cannotFetch,
   isTransient,
   reasonOf,
   UnrelatedContentError,
@@ -14,7 +17,8 @@ import type { PartialFile, PartialFileOwner } from "./disk/partial_file.ts";
 import { sha256Hex } from "./disk/sha256.ts";
 import type { DownloadResult } from "./types.ts";
 import { fileNameOf } from "./names/file_name.ts";
-import type { DownloadContext, FirstResponse } from "./context.ts";
+import type { DownloadContext } from "./context.ts";
+import type { FirstResponse } from "./file_version.ts";
 import { sizeOf } from "./ranges.ts";
 import { SegmentPool } from "./segments/segment_pool.ts";
 import { Verifier } from "./verify/verifier.ts";
@@ -54,7 +58,7 @@ export class FileDownload {
     const partial = await (isFolder ? partialIn : partialAt)(path, owner) ??
       await partialBeside(named(await this.#open()), owner);
     try {
-      while (!await this.#tryToComplete(partial)) await partial.reset();
+      while (!await this.#tryToComplete(partial)) await this.#restart(partial);
       const size = context.meter.total = sizeOf(partial.ranges);
       context.watchdog.throwIfFailed();
       // Content that was restarted may have another name.
@@ -133,6 +137,16 @@ export class FileDownload {
       if (mayRefetch && await waitToRetry(this.#call, error)) return false;
       throw error;
     }
+  }
+
+  /** Drops the bytes on disk, once the server has sent what may replace them. */
+  async #restart(partial: PartialFile): Promise<void> {
+    const { version } = await this.#open();
+    if (partial.ranges.length > 0 && isUnrelated(partial.version!, version)) {
+      const why = `cannot resume: ${whyUnrelated(version)}`;
+      throw new UnrelatedContentError(cannotFetch(this.#context.url, why));
+    }
+    await partial.reset();
   }
 
   #announce(reason: string): void {

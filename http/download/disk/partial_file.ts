@@ -4,7 +4,7 @@ import { fs } from "../../../io/platform/fs.ts";
 import { dirname } from "../../../io/platform/path.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Range } from "../../rules/content.ts";
-import type { Version } from "../../rules/version.ts";
+import type { FileVersion } from "../file_version.ts";
 import { union } from "../ranges.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { diskError } from "./disk_error.ts";
@@ -33,7 +33,7 @@ export class PartialFile {
   /** The path of the finished file. */
   readonly base: string;
   /** What the bytes are part of; unset until a response has told. */
-  version: Version | undefined;
+  version: FileVersion | undefined;
   /** The bytes that have been written. */
   ranges: Range[] = [];
   /** Whether it holds another download's bytes, which stay until `reset()`. */

@@ -4,7 +4,8 @@ import { fs, type OpenOptions } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
 import type { Range } from "../../rules/content.ts";
-import type { Version } from "../../rules/version.ts";
+import type { FileVersion } from "../file_version.ts";
+import { type Checksum, HEX_LENGTHS } from "../verify/checksum.ts";
 import { DRAFT_SUFFIX } from "./partial_names.ts";
 
 const FORMAT = "sluice-download";
@@ -21,7 +22,7 @@ const TEXTS = [
 export interface State {
   /** The SHA-256 of the URL, which itself may hold a secret. */
   urlHash: string;
-  version: Version;
+  version: FileVersion;
   /** The bytes that are on disk. */
   ranges: Range[];
   /** The SHA-256 of the ends of those ranges, which ties state to file. */
@@ -36,6 +37,8 @@ export function formatState(state: State): string {
     urlHash,
     size: version.size ?? null,
     ...Object.fromEntries(TEXTS.map((key) => [key, version[key] ?? null])),
+    type: version.type,
+    storeDigest: version.storeDigest,
     ranges: ranges.map(({ start, end }) => [start, end]),
     sampleHash,
   }) + "\n";
@@ -47,6 +50,12 @@ function isCount(value: unknown): value is number {
 
 function isHeaderValue(value: unknown): boolean {
   return typeof value === "string" && /^[\t -~\x80-\xff]+$/.test(value);
+}
+
+function isChecksum(value: Partial<Checksum> | null): boolean {
+  const { algorithm = "", hex, source } = value ?? {};
+  return isHeaderValue(source) && typeof hex === "string" &&
+    /^[\da-f]+$/.test(hex) && hex.length === HEX_LENGTHS[algorithm];
 }
 
 function parseRanges(pairs: unknown, size: number): Range[] | undefined {
@@ -71,15 +80,19 @@ export function parseState(text: string): State | undefined {
     return undefined;
   }
   if (json?.format !== FORMAT || json.formatVersion !== 1) return undefined;
-  const { urlHash, sampleHash, size } = json;
+  const { urlHash, sampleHash, size, type, storeDigest } = json;
   const ranges = parseRanges(json.ranges, size ?? Infinity);
   const isValid = typeof urlHash === "string" &&
     typeof sampleHash === "string" && (size === null || isCount(size)) &&
-    TEXTS.every((key) => json[key] === null || isHeaderValue(json[key]));
+    TEXTS.every((key) => json[key] === null || isHeaderValue(json[key])) &&
+    (type === undefined || isHeaderValue(type)) &&
+    (storeDigest === undefined || isChecksum(storeDigest));
   if (!ranges || !isValid) return undefined;
   const version = Object.fromEntries(
-    ["size", ...TEXTS].map((key) => [key, json[key] ?? undefined]),
-  ) as unknown as Version;
+    ["size", "type", "storeDigest", ...TEXTS].map((
+      key,
+    ) => [key, json[key] ?? undefined]),
+  ) as unknown as FileVersion;
   return { urlHash, version, ranges, sampleHash };
 }
 

@@ -6,13 +6,13 @@ import {
   type ResumeOptions,
 } from "../../client/resumable_body.ts";
 import { isTimeout, isTransient } from "../../rules/failures.ts";
-import type { Version } from "../../rules/version.ts";
 import type { PartialFile } from "../disk/partial_file.ts";
+import type { DownloadContext } from "../context.ts";
 import {
-  type DownloadContext,
+  type FileVersion,
   type FirstResponse,
   firstResponseOf,
-} from "../context.ts";
+} from "../file_version.ts";
 import { Plan, type Segment, speedOf } from "./plan.ts";
 import { gaps, sizeOf } from "../ranges.ts";
 import type { Verifier } from "../verify/verifier.ts";
@@ -26,7 +26,7 @@ export class SegmentPool {
   first: FirstResponse | undefined;
   readonly #context: DownloadContext;
   readonly #partial: PartialFile;
-  readonly #version: Version;
+  readonly #version: FileVersion;
   readonly #verifier: Verifier;
   readonly #plan: Plan;
   readonly #segments: number;

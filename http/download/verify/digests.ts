@@ -1,11 +1,15 @@
 /** Reads the digests of a whole file that servers send. */
 
+import { isAll } from "../../rules/continuation.ts";
+import type { ResponseHead } from "../../rules/version.ts";
 import { type Checksum, HEX_LENGTHS, hexOf } from "./checksum.ts";
 
 /** What the client has found the body of a response to be. */
 export interface BodyFacts {
-  /** Whether it is the answer for the whole file, and not for a range. */
+  /** Whether it is all of the file. */
   isWhole: boolean;
+  /** Whether it is labelled as a range, which may yet be all of the file. */
+  isRange: boolean;
   /** The size of the whole file, where that can be relied on. */
   size: number | undefined;
   /** The content coding that is still on the bytes. */
@@ -47,6 +51,18 @@ export function parseReprDigest(header = ""): Checksum | undefined {
     header.matchAll(members),
     ([, bits, value]) => digestOf("Repr-Digest", `sha${bits}`, value),
   ).find(Boolean);
+}
+
+export function bodyFactsOf({ content }: ResponseHead): BodyFacts {
+  const { range, isRange, size, encoding, coding } = content;
+  const isWhole = !!range && isAll(range, size);
+  return {
+    isWhole,
+    isRange,
+    size,
+    encoding,
+    mayBeDecoded: coding !== "as sent",
+  };
 }
 
 /**
@@ -105,12 +121,13 @@ function googleDigests(
 
 function amazonDigests(
   headers: Headers,
-  { isWhole, size }: BodyFacts,
+  { isWhole, isRange, size }: BodyFacts,
 ): (Checksum | undefined)[] {
   const type = headers.get("x-amz-checksum-type")?.toUpperCase();
   // A range may get the checksum of one part, or a composite one with no suffix.
+  const mayBeComposite = isRange && /-\d+"$/.test(headers.get("etag") ?? "");
   const coversFile = isWhole && !headers.has("x-amz-mp-parts-count") &&
-    (type ?? "FULL_OBJECT") === "FULL_OBJECT";
+    (type === undefined ? !mayBeComposite : type === "FULL_OBJECT");
   // S3 sends a length and an ETag; a CDN that decodes for it drops both.
   const isFromStore = size !== undefined || headers.has("etag");
   if (!coversFile || !isFromStore) return [];

@@ -67,6 +67,7 @@ Deno.test("a digest that may be of other bytes is left out", () => {
       [GOOGLE, GZIP],
       [{ ...GOOGLE, "x-guploader-response-body-transformations": "gunzipped" }],
       [S3, RANGE],
+      [{ ...S3, etag: `"9b2c-1"` }, { isRange: true }],
       [S3, { size: undefined }],
       [{ ...S3, "x-amz-checksum-type": "COMPOSITE" }, {}],
       [{ ...S3, "x-amz-mp-parts-count": "3" }, {}],
