@@ -1,3 +1,4 @@
+import { inheritContentType } from "../io/chunks/content_type.ts";
 import {
   DEFAULT_MAX_LENGTH,
   KiB,
@@ -71,6 +72,7 @@ export class ByteCursor implements ByteReader {
       append: (chunk) => store.append(chunk),
       signal,
     });
+    inheritContentType(this, source);
     const close = (reason: unknown) => this.#close(reason);
     chunkSources.set(this, () => store.lend(this.#calls, close));
   }

@@ -1,10 +1,17 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import * as copy from "../copy/mod.ts";
 import { readAll } from "../copy/mod.ts";
 import { bytes } from "../io/_test_tools.ts";
-import { DecodeError, TimeoutError, toReader } from "../io/reader.ts";
+import { DecodeError, keepOpen, TimeoutError, toReader } from "../io/reader.ts";
 import { awkwardReader } from "../testing/awkward/awkward_reader.ts";
 import { allWays, hex, join } from "./_test_inputs.ts";
-import { ByteCursor, detectEncoding, type EncodingOptions } from "./mod.ts";
+import {
+  ByteCursor,
+  detectEncoding,
+  type EncodingOptions,
+  replayable,
+  sniffable,
+} from "./mod.ts";
 
 const XML = bytes('<?xml version="1.0" encoding="EUC-JP"');
 const ALL = { encoding: "koi8-r", charset: "big5", fallback: "gbk" };
@@ -115,6 +122,33 @@ Deno.test("detectEncoding takes the charset of a Response or Request", async () 
       "gbk charset 0",
     );
   }
+});
+
+Deno.test("a wrapper keeps the charset of its response", async () => {
+  const wrappers = [
+    toReader,
+    keepOpen,
+    replayable,
+    sniffable,
+    copy.readAhead,
+    copy.trackClose,
+    (source) => new ByteCursor(source),
+    (source) => copy.withTimeout(source, { idleTimeout: 5000 }),
+    (source) => copy.limitBytes(source, 100),
+    (source) => copy.skipBytes(copy.watchReads(source, () => {}), 1),
+  ];
+  const headers = { "content-type": "text/plain; charset=big5" };
+  for (const wrap of wrappers) {
+    await using reader = wrap(new Response("abc", { headers }));
+    assertEquals(await found(reader), "big5 charset 0", String(wrap));
+  }
+});
+
+Deno.test("a stream of strings is told what to pass", async () => {
+  const strings = new Blob(["ab"]).stream().pipeThrough(
+    new TextDecoderStream(),
+  );
+  await assertRejects(() => found(strings), TypeError, "TextEncoderStream");
 });
 
 Deno.test("detectEncoding names an unknown label in the input, and closes the source", async () => {

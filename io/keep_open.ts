@@ -2,6 +2,7 @@ import { hasMethod } from "./checks/check.ts";
 import { ChunkReader } from "./chunks/chunk_reader.ts";
 import { ChunkWriter } from "./chunks/chunk_writer.ts";
 import { chunkSinks } from "./chunks/chunk_sink.ts";
+import { inheritContentType } from "./chunks/content_type.ts";
 import { toChunkSink } from "./chunks/sinks.ts";
 import { toChunkSource } from "./chunks/sources.ts";
 import { chunkSources } from "./chunks/chunk_source.ts";
@@ -78,7 +79,10 @@ export function keepOpen(sink: Sink): ByteWriter;
 export function keepOpen(target: Source | Sink): ByteReader | ByteWriter {
   const writes = target instanceof WritableStream ||
     (hasMethod(target, "write") && !hasMethod(target, "pipe"));
-  if (!writes) return new ShieldedReader(toChunkSource(target as Source));
+  if (!writes) {
+    const reader = new ShieldedReader(toChunkSource(target as Source));
+    return inheritContentType(reader, target);
+  }
   const writer = shieldSink(target as Sink);
   return hasMethod(target, "read")
     ? join(new ShieldedReader(toChunkSource(target as Reader)), writer)

@@ -1,3 +1,4 @@
+import { inheritContentType } from "../../io/chunks/content_type.ts";
 import { MiB } from "../../io/chunks/bytes.ts";
 import { checkCount } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
@@ -45,7 +46,7 @@ export function readAhead(
   const chunkSource = new Prefetch(openReader(source), capacity);
   const reader = new ChunkReader(chunkSource, { signal });
   chunkSource.start();
-  return reader;
+  return inheritContentType(reader, source);
 }
 
 class Prefetch implements ChunkSource {

@@ -1,5 +1,6 @@
 /** Puts a `CloseTracker` in front of each kind of thing that can be closed. */
 
+import { inheritContentType } from "../../io/chunks/content_type.ts";
 import { hasMethod } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { type ChunkSink, chunkSinks } from "../../io/chunks/chunk_sink.ts";
@@ -72,7 +73,7 @@ export function tracked(
       return closed;
     },
   }));
-  return withReading(stateOf(inner, tracker), inner);
+  return inheritContentType(withReading(stateOf(inner, tracker), inner), inner);
 }
 
 function isOnlyClosable(target: unknown): boolean {

@@ -1,7 +1,7 @@
 /** Detection on a reader, shared by everything that reads text. */
 
 import { concat } from "../../io/chunks/bytes.ts";
-import { hasMethod } from "../../io/checks/check.ts";
+import { contentTypeOf } from "../../io/chunks/content_type.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import type { Source } from "../../io/types.ts";
 import { decide, MAX_HEAD } from "./decide.ts";
@@ -42,9 +42,7 @@ export async function detect(
 }
 
 function charsetOf(source: Source | undefined): string | undefined {
-  const headers = (source as Partial<Response> | undefined)?.headers;
-  const type = hasMethod(headers, "get") && headers.get("content-type");
-  if (typeof type !== "string") return undefined;
+  const type = contentTypeOf(source) ?? "";
   for (const [, name, quoted, bare] of type.matchAll(PARAMETER)) {
     if (name!.toLowerCase() !== "charset") continue;
     return (quoted ?? bare)?.trim().replace(/^'(.*)'$/, "$1") || undefined;

@@ -1,3 +1,4 @@
+import { inheritContentType } from "../../io/chunks/content_type.ts";
 import { concat, DEFAULT_MAX_LENGTH, KiB } from "../../io/chunks/bytes.ts";
 import { checkCap } from "../../io/checks/check.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
@@ -28,6 +29,7 @@ export class Recorder extends MovableReader {
     checkCap("maxBytes", maxBytes);
     const input = openReader(source, { signal });
     super(signal);
+    inheritContentType(this, source);
     this.#source = source;
     this.#input = input;
     this.#maxBytes = maxBytes;

@@ -12,8 +12,13 @@ interface Step {
 export function chunkOf({ done, value }: Step): Chunk {
   if (done) return null;
   if (value instanceof Uint8Array) return value;
+  const advice = typeof value === "string"
+    ? "; pass the bytes before they are decoded, or `stream.pipeThrough(new TextEncoderStream())`"
+    : "";
   throw new TypeError(
-    `Cannot read: the source gave ${describe(value)}, not a Uint8Array`,
+    `Cannot read: the source gave ${
+      describe(value)
+    }, not a Uint8Array${advice}`,
   );
 }
 

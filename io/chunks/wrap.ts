@@ -3,6 +3,7 @@
 import type { Sink, Source } from "../types.ts";
 import { ChunkReader } from "./chunk_reader.ts";
 import { ChunkWriter } from "./chunk_writer.ts";
+import { inheritContentType } from "./content_type.ts";
 import { toChunkSink } from "./sinks.ts";
 import { toChunkSource } from "./sources.ts";
 import type { ChunkSource } from "./chunk_source.ts";
@@ -14,7 +15,8 @@ import { checkLimits, type Limits } from "../time/limits.ts";
  */
 export function openReader(source: Source, limits: Limits = {}): ChunkReader {
   checkLimits(limits);
-  return new ChunkReader(toChunkSource(source), limits);
+  const reader = new ChunkReader(toChunkSource(source), limits);
+  return inheritContentType(reader, source);
 }
 
 /** A new writer over `sink`, for one producer. It locks a stream. */
@@ -54,5 +56,6 @@ export function decorateReader(
   checkLimits(limits);
   const input = openReader(source);
   const close = (reason: unknown) => input.abort(reason);
-  return new ChunkReader({ close, ...decorate(input) }, limits);
+  const reader = new ChunkReader({ close, ...decorate(input) }, limits);
+  return inheritContentType(reader, input);
 }
