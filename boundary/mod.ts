@@ -1,7 +1,7 @@
 /**
- * Lines, and finding, splitting, counting and replacing across the edges of
- * chunks. Matches are leftmost and do not overlap, and time is linear in the
- * input, whatever the input.
+ * Lines, JSON Lines, server-sent events and multipart bodies, and finding,
+ * splitting, counting and replacing across the edges of chunks. Matches are
+ * leftmost and do not overlap, and time is linear in the input, whatever it is.
  *
  * ```ts
  * import { lines, replace } from "@sluice/io/boundary";
@@ -24,6 +24,9 @@ export * from "./bytes/read_until.ts";
 export * from "./bytes/replace.ts";
 export * from "./bytes/split.ts";
 export * from "./bytes/split_parts.ts";
+export * from "./formats/json_lines.ts";
+export * from "./formats/multipart/multipart.ts";
+export * from "./formats/read_events.ts";
 export * from "./text/count_code_points.ts";
 export * from "./text/count_lines.ts";
 export * from "./text/lines.ts";
@@ -37,6 +40,7 @@ export type {
   ByteReader,
   ByteWriter,
   Reader,
+  ReadTimeouts,
   SignalOptions,
   Sink,
   Source,

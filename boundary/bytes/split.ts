@@ -1,7 +1,7 @@
 import type { Bytes } from "../../io/chunks/bytes.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
-import type { SignalOptions, Source } from "../../io/types.ts";
+import type { ReadTimeouts, Source } from "../../io/types.ts";
 import {
   type Cap,
   capOf,
@@ -16,7 +16,7 @@ import { Scanner } from "../search/scanner.ts";
 import type { BatchedIterable, MaxLengthOptions, Needle } from "../types.ts";
 
 /** Options for {@linkcode split}. */
-export interface SplitOptions extends MaxLengthOptions, SignalOptions {
+export interface SplitOptions extends MaxLengthOptions, ReadTimeouts {
   /**
    * Leaves the delimiter at the end of its record.
    *
@@ -47,7 +47,7 @@ export interface SplitOptions extends MaxLengthOptions, SignalOptions {
  *
  * @param source What to read from. It is closed however the loop ends.
  * @param needle The delimiter.
- * @param options The cap, whether to keep the delimiter, and a signal.
+ * @param options The cap, whether to keep the delimiter, and time limits.
  * @returns The records, one by one or with `batches()` in arrays.
  */
 export function split(
@@ -61,7 +61,7 @@ export function split(
     capOf(options),
     checkChoice("keepDelimiter", keepDelimiter, [false, true]),
   );
-  const input = openReader(source, { signal });
+  const input = openReader(source, options);
   return new Batches<Bytes>({
     fill: (batch) =>
       pump(input, (chunk) => {

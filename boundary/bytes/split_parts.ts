@@ -1,6 +1,6 @@
 import { openReader } from "../../io/chunks/wrap.ts";
 import { yieldIfDue } from "../../io/time/scheduling.ts";
-import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
+import type { ByteReader, ReadTimeouts, Source } from "../../io/types.ts";
 import { needleOf } from "../iteration/arguments.ts";
 import { Batches } from "../iteration/batches.ts";
 import { Pieces } from "../iteration/pieces.ts";
@@ -33,17 +33,17 @@ import { Part } from "./part.ts";
  *
  * @param source What to read from. It is closed however the loop ends.
  * @param needle The delimiter.
- * @param options A signal, which ends the reads of a part too.
+ * @param options Time limits and a signal, which end the reads of a part too.
  * @returns The parts.
  */
 export function splitParts(
   source: Source,
   needle: Needle,
-  options: SignalOptions = {},
+  options: ReadTimeouts = {},
 ): AsyncIterable<ByteReader> {
   const { signal } = options;
   const scanner = new Scanner([needleOf(needle)]);
-  const input = openReader(source, { signal });
+  const input = openReader(source, options);
   const pieces = new Pieces(input, scanner);
   let part: Part | undefined;
   let closed = false;

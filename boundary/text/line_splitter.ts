@@ -23,6 +23,8 @@ export class LineSplitter {
   afterCr = false;
   /** If set, it gets an entry for each line. */
   notes: LineNote[] | undefined;
+  /** If set, it stands in for each line that is skipped for its length. */
+  skippedAs: string | undefined;
   readonly #rules: LineRules;
   /** A line of up to this many code units is within the cap, whatever they are. */
   readonly #safeLength: number;
@@ -126,7 +128,7 @@ export class LineSplitter {
 
   #complete(last: string): string | undefined {
     this.#extend(last);
-    return this.#open.take();
+    return this.#open.take() ?? this.skippedAs;
   }
 
   #refuse(): void {

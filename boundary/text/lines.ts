@@ -1,24 +1,18 @@
-import { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
-import { detect } from "../../cursor/encoding/detect.ts";
 import type { DecodeOptions } from "../../cursor/encoding/types.ts";
-import { openReader } from "../../io/chunks/wrap.ts";
-import { kernelFor } from "../../io/kernels/kernel.ts";
-import type { SignalOptions, Source } from "../../io/types.ts";
+import { checkOptions } from "../../io/checks/check.ts";
+import type { ReadTimeouts, Source } from "../../io/types.ts";
 import { Batches } from "../iteration/batches.ts";
-import { pump } from "../iteration/pump.ts";
 import type {
   BatchedIterable,
   LineEndOptions,
   MaxLengthOptions,
 } from "../types.ts";
-import { splitterOf, splitText } from "./line_decoder.ts";
-
-/** The measured size from which `pushAscii` saves more than it costs to start. */
-const LARGE = 8 * 1024;
+import { splitterOf } from "./line_decoder.ts";
+import { LineReader } from "./line_reader.ts";
 
 /** Options for {@linkcode lines}. */
 export interface LinesOptions
-  extends DecodeOptions, LineEndOptions, MaxLengthOptions, SignalOptions {
+  extends DecodeOptions, LineEndOptions, MaxLengthOptions, ReadTimeouts {
   /**
    * Leaves each line its end. A line that ends in CR then waits for the next
    * character, which may be an LF.
@@ -48,38 +42,14 @@ export interface LinesOptions
  * ```
  *
  * @param source What to read from. It is closed however the loop ends.
- * @param options The encoding, the line ends, the cap and a signal.
+ * @param options The encoding, the line ends, the cap and time limits.
  * @returns The lines, one by one or with `batches()` in arrays.
  */
 export function lines(
   source: Source,
   options: LinesOptions = {},
 ): BatchedIterable<string> {
-  const { invalid, signal } = options;
+  checkOptions(options);
   const splitter = splitterOf(options, options.keepEnds);
-  const input = openReader(source, { signal });
-  let decoder: ChunkDecoder | undefined;
-  let isUtf8 = false;
-  const read = (batch: string[]) =>
-    pump(input, (chunk) => {
-      const ends = isUtf8 && chunk && chunk.length >= LARGE
-        ? kernelFor(chunk.length).findLineEnds?.(chunk)
-        : undefined;
-      const text = decoder!.decode(ends?.copy ?? chunk);
-      // The lengths differ if the chunk before ended inside a character.
-      if (ends && ends.count > 0 && text.length === ends.copy.length) {
-        splitter.pushAscii(text, ends, batch);
-      } else splitText(decoder!, splitter, text, chunk === null, batch);
-      return batch.length > 0;
-    });
-  const start = async (batch: string[]) => {
-    const detected = await detect(input, options, source);
-    decoder = new ChunkDecoder(detected, invalid);
-    isUtf8 = detected.encoding === "utf-8";
-    return await read(batch);
-  };
-  return new Batches<string>({
-    fill: (batch) => decoder ? read(batch) : start(batch),
-    close: (reason) => input.abort(reason),
-  }, signal);
+  return new Batches(new LineReader(source, options, splitter), options.signal);
 }

@@ -1,13 +1,11 @@
 /** Detection on a reader, shared by everything that reads text. */
 
 import { concat } from "../../io/chunks/bytes.ts";
-import { contentTypeOf } from "../../io/chunks/content_type.ts";
+import { contentTypeOf, parametersOf } from "../../io/chunks/content_type.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import type { Source } from "../../io/types.ts";
 import { decide, MAX_HEAD } from "./decide.ts";
 import type { DetectedEncoding, EncodingOptions } from "./types.ts";
-
-const PARAMETER = /;\s*([^;=\s]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^;,]*)))?/g;
 
 /**
  * Finds the encoding of `input`, waiting for no more bytes than that takes. All
@@ -42,10 +40,9 @@ export async function detect(
 }
 
 function charsetOf(source: Source | undefined): string | undefined {
-  const type = contentTypeOf(source) ?? "";
-  for (const [, name, quoted, bare] of type.matchAll(PARAMETER)) {
-    if (name!.toLowerCase() !== "charset") continue;
-    return (quoted ?? bare)?.trim().replace(/^'(.*)'$/, "$1") || undefined;
-  }
-  return undefined;
+  // Of a header that was sent twice, the first counts.
+  const label = parametersOf(contentTypeOf(source) ?? "").get("charset")
+    ?.replace(/,.*/s, "").trim().replace(/^(["'])(.*)\1$/, "$2");
+  // file(1) says "binary" where it knows none, and servers pass that on.
+  return label && label !== "binary" ? label : undefined;
 }

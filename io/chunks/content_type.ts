@@ -2,6 +2,13 @@
 
 import { hasMethod } from "../checks/check.ts";
 
+/**
+ * A value in quotes is read with backslash escapes if that ends it in the right
+ * place. Browsers escape no backslash, not even one at the very end.
+ */
+const PARAMETER =
+  /;\s*([^;=\s]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"(?=\s*(?:;|$))|"([^"]*)"|([^;]*))/g;
+
 const inherited = new WeakMap<object, string>();
 
 /**
@@ -29,4 +36,17 @@ export function inheritContentType<T extends object>(
   const type = contentTypeOf(source);
   if (type !== undefined) inherited.set(wrapper, type);
   return wrapper;
+}
+
+/** The parameters of a header by lower-case name. Of two, the first counts. */
+export function parametersOf(header: string): Map<string, string> {
+  const parameters = new Map<string, string>();
+  for (const [, key, escaped, quoted, bare] of header.matchAll(PARAMETER)) {
+    const name = key!.toLowerCase();
+    if (parameters.has(name)) continue;
+    // Only these two escapes: any other backslash is part of a Windows path.
+    const value = escaped?.replace(/\\(["\\])/g, "$1");
+    parameters.set(name, value ?? quoted ?? bare!.trim());
+  }
+  return parameters;
 }
