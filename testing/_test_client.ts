@@ -122,7 +122,7 @@ export class Http2Client extends Client {
     this.#frame(WINDOW, 0, 0, word(2 ** 30));
   }
 
-  request(path = "/", length?: number) {
+  request(path = "/", length?: number, headers = {}) {
     const reply = new Reply();
     reply.stream = 2 * this.#replies.size + 1;
     reply.window = this.#streamWindow;
@@ -133,6 +133,7 @@ export class Http2Client extends Client {
       ":scheme": "http",
       ":authority": "x",
       ":path": path,
+      ...headers,
     }).flatMap((pair) => [0, ...pair.flatMap((s) => [s.length, ...bytes(s)])]);
     this.#frame(HEADERS, upload ? 4 : 5, reply.stream, fields);
     return reply;

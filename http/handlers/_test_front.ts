@@ -9,6 +9,7 @@ export function serve(handler: Deno.ServeHandler) {
   );
   const { port } = server.addr;
   return {
+    port,
     url: `http://127.0.0.1:${port}/`,
     /** Sends `request` as it is, and resolves to the start of the answer. */
     async raw(request: string) {

@@ -4,7 +4,7 @@ import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { deferred, promiseTry } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
-import { LimitError, TimeoutError } from "../../io/errors.ts";
+import { LimitError, TimeoutError, TruncatedError } from "../../io/errors.ts";
 import type { SpeedOptions } from "../../io/types.ts";
 import { contentLength } from "../rules/content.ts";
 import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
@@ -27,12 +27,13 @@ export interface BodyGuardOptions extends SpeedOptions {
 }
 
 /**
- * Guards a handler against request bodies that are too large or too slow.
+ * Guards a handler against request bodies that are too large, too slow or cut.
  *
  * A body whose `Content-Length` is too large never reaches the handler. Any other
- * fails in the handler's hands with a `LimitError` or a `TimeoutError`, and the
- * caller gets a 413 or a 408 whatever the handler makes of that, unless it has
- * returned its response already.
+ * fails in the handler's hands with a `LimitError`, a `TimeoutError` or, if it
+ * ends short of its length, a `TruncatedError`. The caller gets a 413, a 408 or
+ * a 400 whatever the handler makes of that, unless it has returned its response
+ * already.
  *
  * @example Refuse a large body
  * ```ts
@@ -63,13 +64,14 @@ export function withBodyGuard<Rest extends unknown[]>(
   checkFunction("handler", handler);
   checkLimits(limits);
   return async (request, ...rest) => {
-    if ((contentLength(request.headers) ?? 0) > limit) return tooLarge();
+    const expected = contentLength(request.headers) ?? 0;
+    if (expected > limit) return tooLarge();
     const isBodiless = request.method === "GET" || request.method === "HEAD";
     if (isBodiless || !request.body) return await handler(request, ...rest);
 
     const refusal = deferred<Response>();
     const input = openReader(request.body, limits);
-    const { readable: body } = guarded(input, limit, refusal.resolve);
+    const { readable: body } = guarded(input, expected, limit, refusal.resolve);
     const copy = new Request(request, { body, duplex: "half" } as RequestInit);
     const answer = promiseTry(() => handler(copy, ...rest));
     const first = await Promise.race([refusal.promise, answer]);
@@ -84,6 +86,7 @@ function tooLarge(): Response {
 
 function guarded(
   input: ChunkReader,
+  expected: number,
   limit: number,
   refuse: (answer: Response) => void,
 ): ChunkReader {
@@ -96,6 +99,14 @@ function guarded(
         }
         throw error;
       });
+      // An HTTP/2 stream that is reset looks like one that ends.
+      if (!chunk && size < expected) {
+        refuse(plainAnswer(400, "Bad Request"));
+        throw new TruncatedError(
+          `Cannot read the request: its body ended after ${size} of ${expected} bytes`,
+          { received: size, expected },
+        );
+      }
       if ((size += chunk?.length ?? 0) <= limit) return chunk;
       refuse(tooLarge());
       throw new LimitError(

@@ -1,5 +1,7 @@
 import { assertEquals, assertInstanceOf, assertMatch } from "@std/assert";
-import { LimitError, withBodyGuard } from "../mod.ts";
+import { bytes } from "../../io/_test_tools.ts";
+import { HTTP2 } from "../../testing/_test_client.ts";
+import { LimitError, TruncatedError, withBodyGuard } from "../mod.ts";
 import { serve } from "./_test_front.ts";
 
 const POST = "POST / HTTP/1.1\r\nhost: a\r\n";
@@ -44,4 +46,24 @@ Deno.test("a body that stalls or trickles gets a 408", async () => {
     const answer = await front.raw(`${POST}content-length: 5\r\n\r\nhe`);
     assertMatch(answer, /^\S+ 408/);
   }
+});
+
+Deno.test("a body that ends short of its length is a TruncatedError", async () => {
+  const [started, outcome] = [Promise.withResolvers(), Promise.withResolvers()];
+  const handler = withBodyGuard(async (request) => {
+    started.resolve();
+    outcome.resolve(await request.text().catch((error) => error));
+    return new Response("stored");
+  });
+  await using front = serve(handler);
+  await using client = await HTTP2.dial(front);
+  const reply = client.request("/", 100, { "content-length": "100" });
+  await client.send(reply, bytes("half"));
+  await started.promise;
+  await client.cancel(reply);
+  assertInstanceOf(await outcome.promise, TruncatedError);
+
+  const headers = { "content-length": "100" };
+  const init = { method: "PUT", headers, body: "half" };
+  assertEquals((await handler(new Request(front.url, init))).status, 400);
 });
