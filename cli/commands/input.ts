@@ -2,7 +2,8 @@
 
 import { fstatSync } from "node:fs";
 import { isSameNode } from "../../copy/fs/primitives/identity.ts";
-import { redact, safeUrl, statusError } from "../../http/rules/failures.ts";
+import { statusError } from "../../http/rules/failures.ts";
+import { redact, safeUrl } from "../../http/rules/secrets.ts";
 import { closeResource } from "../../io/chunks/closing.ts";
 import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";

@@ -29,6 +29,8 @@ export interface FetchingOptions extends RequestOptions, SignalOptions {
 export interface Borrowed {
   transport: Transport;
   settings: Settings;
+  /** Whether the caller or its client has set `retry`. */
+  isRetrySet: boolean;
   /** Closes the connections if they are the job's own. Calls still finish. */
   release(): void;
 }
@@ -49,12 +51,13 @@ export function borrow(
   checkLimits(options);
   const settings = [defaults, state?.options ?? {}, options]
     .reduce<Settings>(override, DEFAULT_SETTINGS);
-  if (state) return { transport: state.transport, settings, release: noop };
-  const transport = createTransport({});
-  return { transport, settings, release: () => transport.pools?.close() };
+  const isRetrySet = (options.retry ?? state?.options.retry) !== undefined;
+  const transport = state?.transport ?? createTransport({});
+  const release = state ? noop : () => transport.pools?.close();
+  return { transport, settings, isRetrySet, release };
 }
 
-/** A GET for the bytes as they are stored, so that offsets mean something. */
+/** A GET that by default asks for the bytes as stored, which have offsets. */
 export function prepareRanged(
   url: string | URL,
   options: FetchingOptions,
@@ -65,7 +68,9 @@ export function prepareRanged(
       "Cannot send your Range or If-Range header: this function sets them itself",
     );
   }
-  headers.set("accept-encoding", "identity");
+  if (!headers.has("accept-encoding")) {
+    headers.set("accept-encoding", "identity");
+  }
   const request = prepare(url, { headers, signal: options.signal ?? null });
   checkHttp(request.url);
   return request;

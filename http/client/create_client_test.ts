@@ -388,3 +388,31 @@ testProtocols("a small body that trickles is not held back", async (start) => {
   assertEquals(text((await reader.read()).value), "second");
   assert((await reader.read()).done);
 });
+
+Deno.test("onTrace shows every hop, and no secret", async () => {
+  const heads = [];
+  await using t = setUp({
+    handler: ({ url }) =>
+      url.includes("/b") ? new Response("ok") : new Response(null, {
+        status: 302,
+        headers: { location: "/b?sig=hunter2", "set-cookie": "a=hunter2" },
+      }),
+  }, { onTrace: (head) => heads.push(head) });
+  const headers = { authorization: "hunter2", accept: "a/b" };
+  await (await t.fetch(`${t.url}a?key=hunter2`, { headers })).text();
+  assertEquals(
+    heads.map(({ type, url, status }) => [type, url.at(-1), status]),
+    [
+      ["request", "a", undefined],
+      ["response", "a", 302],
+      ["request", "b", undefined],
+      ["response", "b", 200],
+    ],
+  );
+  assertEquals(heads[0].headers, [["accept", "a/b"], [
+    "authorization",
+    "(hidden)",
+  ]]);
+  assertEquals(new Headers(heads[1].headers).get("location"), "/b");
+  assert(!JSON.stringify(heads).includes("hunter2"));
+});

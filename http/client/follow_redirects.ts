@@ -23,7 +23,12 @@ export async function followRedirects(
       return reader;
     }
     await reader.discard();
-    hop = nextHop(hop, reader.status, reader.headers.get("location")!);
+    const location = reader.headers.get("location")!;
+    hop = nextHop(
+      hop,
+      { status: reader.status, location },
+      call.settings.redirectHeaders,
+    );
     if (redirect === "error") {
       throw refusal(`it redirects, and redirect is "error"`);
     }

@@ -203,7 +203,7 @@ export class ResumableBody implements ChunkSource {
     const response = this.#response;
     if (!response) return;
     this.#response = undefined;
-    if (this.#gained > 0) this.#call.retries = 0;
+    if (this.#gained > 0) this.#call.noteProgress();
     const { start, end } = this.#coming;
     if (await response.discard() > end - start) {
       throw this.#changed("the server sent more than it announced");

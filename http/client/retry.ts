@@ -10,6 +10,7 @@ import {
   type FailedAttempt,
   isIdempotent,
   mayPass,
+  policyWithin,
   retryAfter,
   retryDelay,
 } from "../rules/retry.ts";
@@ -81,7 +82,7 @@ export async function waitToResume(
   // A trickle is no progress, or `minSpeed` could never end a call.
   const tooSlow = error instanceof TimeoutError && error.phase === "speed";
   const progressed = gained > (tooSlow ? minSpeed * speedWindow / 1000 : 0);
-  if (progressed) call.retries = 0;
+  if (progressed) call.noteProgress();
   let delay = await delayAfter(call, { error });
   if (delay === undefined) return false;
   if (progressed && gained >= GOOD_RUN) delay = 0;
@@ -95,8 +96,13 @@ async function delayAfter(
   call: Call,
   outcome: Partial<FailedAttempt>,
 ): Promise<number | undefined> {
-  const { watchdog, request, settings: { retry: policy } } = call;
+  const { watchdog, request, settings, retryFor } = call;
   watchdog.throwIfFailed();
+  const failingFor = watchdog.elapsed -
+    (call.failingSince ??= watchdog.elapsed);
+  const policy = retryFor === undefined
+    ? settings.retry
+    : policyWithin(settings.retry, retryFor - failingFor);
   if (call.retries >= policy.limit || request.upload?.once) return undefined;
   const ruling = policy.shouldRetry && await watchdog.wait(
     promiseTry(() => policy.shouldRetry!({ ...outcome, ...call.identity })),

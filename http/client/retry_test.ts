@@ -27,11 +27,11 @@ async function statusOf(responding) {
 testProtocols(
   "passing statuses are retried on one connection",
   async (start) => {
-    const passing = [408, 429, 500, 502, 503, 504];
+    const passing = [408, 429, 500, 502, 503, 504, 520, 524];
     await using t = start({
       body: "ok",
       faults: passing.map((code) => status(code)),
-    }, { retry: { limit: 6 } });
+    }, { retry: { limit: 8 } });
     assertEquals(await textOf(t.fetch(t.url)), "ok");
     assertEquals(t.requests.map(({ status }) => status), [...passing, 200]);
     // Draining is given up if the machine is too busy for it.
@@ -296,3 +296,12 @@ testProtocols(
     }
   },
 );
+
+Deno.test("x-should-retry: false is obeyed", async () => {
+  await using t = setUp({
+    handler: () =>
+      new Response("", { status: 503, headers: { "x-should-retry": "false" } }),
+  });
+  assertEquals(await statusOf(t.fetch(t.url)), 503);
+  assertEquals(t.requests.length, 1);
+});

@@ -35,6 +35,8 @@ export const DEFAULT_SETTINGS: Settings = {
   resume: true,
   healthCheck: undefined,
   onEvent: undefined,
+  onTrace: undefined,
+  redirectHeaders: undefined,
 };
 
 const NAMES = Object.keys(DEFAULT_SETTINGS) as (keyof RequestOptions)[];
@@ -51,6 +53,8 @@ export function override(base: Settings, options: RequestOptions): Settings {
   checkLimits(options);
   const { onEvent = base.onEvent, healthCheck = base.healthCheck } = options;
   if (onEvent !== undefined) checkFunction("onEvent", onEvent);
+  const { onTrace = base.onTrace, redirectHeaders } = options;
+  if (onTrace !== undefined) checkFunction("onTrace", onTrace);
   return {
     headersTimeout: options.headersTimeout ?? base.headersTimeout,
     idleTimeout: options.idleTimeout ?? base.idleTimeout,
@@ -61,7 +65,20 @@ export function override(base: Settings, options: RequestOptions): Settings {
     resume: options.resume ?? base.resume,
     healthCheck: healthCheck ? checkHealthCheck(healthCheck) : undefined,
     onEvent,
+    onTrace,
+    redirectHeaders: redirectHeaders === undefined
+      ? base.redirectHeaders
+      : checkHeaderNames(redirectHeaders),
   };
+}
+
+function checkHeaderNames(names: readonly string[]): string[] {
+  if (Array.isArray(names) && names.every((name) => typeof name === "string")) {
+    return names.map((name) => name.toLowerCase());
+  }
+  throw new TypeError(
+    `redirectHeaders must be an array of names, not ${describe(names)}`,
+  );
 }
 
 function retryPolicy(

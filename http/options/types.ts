@@ -32,9 +32,9 @@ export interface HealthCheckOptions {
  * - `"attempt"`: a request is about to be sent.
  * - `"response"`: its headers have arrived, `duration` later.
  * - `"retry"`: it has failed, and is sent again after `delay`.
- * - `"resume"`: its body has broken, and goes on from `offset` after `delay`.
+ * - `"resume"`: its body has broken, and resumes from `offset` after `delay`.
  * - `"replace"`: the connections to `origin` get no more requests.
- * - `"restart"`: a download drops what it has and starts again.
+ * - `"restart"`: a download drops what it has and restarts.
  */
 export type ClientEvent =
   & {
@@ -53,6 +53,14 @@ export type ClientEvent =
     | { type: "replace"; reason: string; origin: string }
     | { type: "restart"; reason: string }
   );
+
+/**
+ * What `onTrace` is told: the head of a request or of a response. URLs have no
+ * password and no query, and a header that looks like a secret has no value.
+ */
+export type TraceEvent =
+  & { method: string; url: string; headers: [string, string][] }
+  & ({ type: "request" } | { type: "response"; status: number });
 
 /** The options that a client sets and each call may override. */
 export interface RequestOptions extends SpeedOptions {
@@ -83,7 +91,7 @@ export interface RequestOptions extends SpeedOptions {
    */
   retry?: number | false | RetryOptions | undefined;
   /**
-   * Whether the body of a GET goes on after a stall or a cut, where it is
+   * Whether the body of a GET resumes after a stall or a cut, where it is
    * provably the same content.
    *
    * @default {true}
@@ -98,6 +106,18 @@ export interface RequestOptions extends SpeedOptions {
   healthCheck?: boolean | HealthCheckOptions | undefined;
   /** Is told of attempts and recoveries. If it throws, the call fails. */
   onEvent?: ((event: ClientEvent) => void) | undefined;
+  /**
+   * Is told of every request and response, redirects included. The headers that
+   * the runtime adds to a request do not show. If it throws, the call fails.
+   */
+  onTrace?: ((event: TraceEvent) => void) | undefined;
+  /**
+   * Headers that may follow a redirect to another origin, although their names
+   * look like those of credentials.
+   *
+   * @default {[]}
+   */
+  redirectHeaders?: readonly string[] | undefined;
 }
 
 /** How connections are made: the options of `Deno.createHttpClient`. */

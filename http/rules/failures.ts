@@ -7,32 +7,49 @@ import {
   TimeoutError,
   TruncatedError,
 } from "../../io/errors.ts";
-
-/** A URL inside a message, where it may stand in brackets or quotes. */
-const URL_IN_TEXT = /\b[a-z][a-z\d+.-]{0,15}:\/\/\S+?(?=[)'"]?:?(?:\s|$))/gi;
+import { redact, safeUrl, URL_IN_TEXT } from "./secrets.ts";
 
 /** What another try cannot cure, in the words of Deno, Node and Bun. */
 const LASTING =
   /certificate|CERT_|self.signed|corrupt message|wrong version number|HandshakeFailure|bad port|port \d+ are blocked|ERR_INVALID|UND_ERR_INVALID|UND_ERR_NOT_SUPPORTED/i;
 
 /** What a TLS handshake makes of an answer in plain text. */
-const NOT_TLS = /InvalidContentType|wrong version number/i;
+const NOT_TLS = /InvalidContentType|wrong.version.number/i;
 
-/** The failures from {@linkcode networkError} that another try may cure. */
-const passing = new WeakSet<Error>();
+/** A connection that was never made, or a proxy that would not make it. */
+const NOT_CONNECTED =
+  /tcp connect error|dns error|Proxy server unreachable|unsuccessful tunnel|ERR_PROXY|ECONNREFUSED|ConnectionRefused|ENOTFOUND|EAI_AGAIN/;
+
+/** An HTTP/2 stream that the server refused, or left out of its GOAWAY. */
+const REFUSED_STREAM =
+  /refused stream|connection error received|REFUSED_STREAM|HTTP2RefusedStream/;
+
+/** Faults of a certificate, in plain words. */
+const CERTIFICATE_FAULTS: [RegExp, string][] = [
+  [/expired/i, "has expired, or this machine's clock is wrong"],
+  [
+    /NotValidYet|not valid yet|NOT_YET_VALID/,
+    "is not valid yet, or this machine's clock is wrong",
+  ],
+  [/NotValidForName|not valid for name|ALTNAME/, "is for another host name"],
+  [
+    /UnknownIssuer|CaUsedAsEndEntity|SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/,
+    "is not signed by an authority that is trusted here",
+  ],
+];
+
+/** What is known of a failure before the headers. */
+interface Diagnosis {
+  /** Whether another try may cure it. */
+  mayPass: boolean;
+  /** Set if the server provably never acted on the request. */
+  unprocessed: "not connected" | "refused stream" | undefined;
+}
+
+const diagnoses = new WeakMap<Error, Diagnosis>();
 
 /** The `ChangedError` for content that is no version of the file at all. */
 export class UnrelatedContentError extends ChangedError {}
-
-/** `url` without its user, password, query and fragment. */
-export function safeUrl(url: URL | string): string {
-  return String(url).replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//");
-}
-
-/** `text` with every URL in it made safe, and fit for a terminal. */
-export function redact(text: string): string {
-  return printable(text.replace(URL_IN_TEXT, safeUrl));
-}
 
 /** An error and its causes, outermost first. */
 function chainOf(error: Error): Error[] {
@@ -47,8 +64,10 @@ function chainOf(error: Error): Error[] {
 function redactedCopy(error: Error): Error {
   return chainOf(error).reduceRight<Error | undefined>((cause, original) => {
     const copy = new Error(redact(original.message), cause && { cause });
-    const { name, code } = original as Error & { code?: unknown };
-    return Object.assign(copy, { name }, code === undefined ? {} : { code });
+    const details = Object.entries(original)
+      .filter(([name]) => /^(code|errno|syscall|address|port)$/.test(name));
+    Object.defineProperty(copy, "name", { value: original.name });
+    return Object.assign(copy, Object.fromEntries(details));
   }, undefined)!;
 }
 
@@ -89,23 +108,54 @@ export function noTimeError(url: URL, cause: unknown): TimeoutError {
  * What to throw for a failure of `fetch` before the headers. A denied permission
  * and an error of an injected `fetch` pass as they are.
  */
-export function networkError(error: unknown, url: URL): unknown {
-  if (!(error instanceof Error)) return error;
-  const hasCode = typeof (error as { code?: unknown }).code === "string";
-  if (/^(NotCapable|PermissionDenied)$/.test(error.name)) return error;
-  if (!(error instanceof TypeError) && !hasCode) return error;
-  let why = rootOf(error);
-  if (NOT_TLS.test(why)) why += "; the server may speak http, not https";
-  const failure = new TypeError(cannotFetch(url, why), {
-    cause: redactedCopy(error),
-  });
+export function networkError(
+  error: unknown,
+  url: URL,
+  proxy?: string,
+): unknown {
+  if (!isNetworkError(error)) return error;
   const words = chainOf(error).map((link) =>
     // A path or a host may hold any word.
     `${(link as { code?: unknown }).code} ${link.message}`
       .replace(URL_IN_TEXT, "").replaceAll(url.host, "")
+  ).join();
+  const isUnconnected = NOT_CONNECTED.test(words);
+  const [, fault] = /cert|VERIFY/i.test(words) &&
+      CERTIFICATE_FAULTS.find(([pattern]) => pattern.test(words)) || [];
+  let why = rootOf(error);
+  if (fault) why = `the server's certificate ${fault} (${why})`;
+  else if (NOT_TLS.test(words)) why += "; the server may speak http, not https";
+  else if (proxy && isUnconnected) {
+    why = `cannot connect through the proxy ${redact(proxy)}: ${why}`;
+  }
+  // As with `fetch`, the cause is the runtime's own account, with its code.
+  const cause = redactedCopy(
+    error.cause instanceof Error ? error.cause : error,
   );
-  if (!LASTING.test(words.join())) passing.add(failure);
+  const failure = new TypeError(cannotFetch(url, why), { cause });
+  diagnoses.set(failure, {
+    mayPass: !fault && !LASTING.test(words),
+    unprocessed: isUnconnected
+      ? "not connected"
+      : REFUSED_STREAM.test(words)
+      ? "refused stream"
+      : undefined,
+  });
   return failure;
+}
+
+/** Bun gives plain errors with a code, and workerd gives them with none. */
+function isNetworkError(error: unknown): error is Error {
+  if (!(error instanceof Error)) return false;
+  if (/^(NotCapable|PermissionDenied)$/.test(error.name)) return false;
+  return error instanceof TypeError ||
+    typeof (error as { code?: unknown }).code === "string" ||
+    /^(Network connection lost|internal error; reference)/.test(error.message);
+}
+
+/** Why the server cannot have acted on a request that failed with `error`. */
+export function whyUnprocessed(error: unknown): Diagnosis["unprocessed"] {
+  return diagnoses.get(error as Error)?.unprocessed;
 }
 
 /** What to throw for a body that ended early, or broke with `error`. */
@@ -150,5 +200,6 @@ export function isTimeout(reason: unknown): boolean {
 /** Whether the network is to blame for `error`, so that a retry may work. */
 export function isTransient(error: unknown): boolean {
   if (error instanceof TimeoutError) return error.phase !== "total";
-  return error instanceof TruncatedError || passing.has(error as Error);
+  return error instanceof TruncatedError ||
+    !!diagnoses.get(error as Error)?.mayPass;
 }

@@ -5,6 +5,7 @@
  */
 
 import { cannotFetch } from "./failures.ts";
+import { isSecretHeader } from "./secrets.ts";
 import { isHttp } from "./url.ts";
 
 /** One request of a chain of redirects. */
@@ -19,8 +20,6 @@ export const MAX_REDIRECTS = 20;
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const ABOUT_THE_BODY = /^content-(type|length|encoding|language|location)$/;
-const FOR_ONE_ORIGIN =
-  /^host$|auth|cookie|token|secret|credential|passw|session|(api|access|subscription)[-_]?key/;
 
 export function isRedirect(
   { status, headers }: Pick<Response, "status" | "headers">,
@@ -36,8 +35,15 @@ function escapeBytes(text: string): string {
   );
 }
 
-/** The request that a redirect asks for. Throws if there can be none. */
-export function nextHop(hop: Hop, status: number, location: string): Hop {
+/**
+ * The request that a redirect asks for. Throws if there can be none. `allowed`
+ * names headers that may go to another origin though they look like secrets.
+ */
+export function nextHop(
+  hop: Hop,
+  { status, location }: { status: number; location: string },
+  allowed: readonly string[] = [],
+): Hop {
   const target = escapeBytes(location);
   const url = URL.canParse(target, hop.url.href)
     ? new URL(target, hop.url)
@@ -47,13 +53,14 @@ export function nextHop(hop: Hop, status: number, location: string): Hop {
     throw new TypeError(cannotFetch(hop.url, why));
   }
   const becomesGet = status === 303
-    ? hop.method !== "HEAD"
+    ? hop.method !== "HEAD" && hop.method !== "GET"
     : status < 303 && hop.method === "POST";
   const leaves = url.origin !== hop.url.origin;
   const headers = new Headers(
     [...hop.headers ?? []].filter(([name]) =>
       !(becomesGet && ABOUT_THE_BODY.test(name)) &&
-      !(leaves && FOR_ONE_ORIGIN.test(name))
+      !(leaves && (name === "host" || isSecretHeader(name)) &&
+        !allowed.includes(name))
     ),
   );
   return {

@@ -73,7 +73,8 @@ const IDEMPOTENT = new Set([
   "DELETE",
   "QUERY",
 ]);
-const PASSING_STATUSES = new Set([408, 429, 500, 502, 503, 504]);
+/** 520 to 524 are what a CDN answers when its origin fails. */
+const PASSING_STATUS = /^(408|429|50[0234]|52[0-4])$/;
 
 /** Whether sending the request twice does no more than sending it once. */
 export function isIdempotent(method: string, headers?: Headers): boolean {
@@ -81,10 +82,22 @@ export function isIdempotent(method: string, headers?: Headers): boolean {
 }
 
 /** Whether the failure is of a kind that may be gone at the next try. */
-export function mayPass({ status, error }: Partial<FailedAttempt>): boolean {
-  return status === undefined
-    ? isTransient(error)
-    : PASSING_STATUSES.has(status);
+export function mayPass(
+  { status, headers, error }: Partial<FailedAttempt>,
+): boolean {
+  if (status === undefined) return isTransient(error);
+  return PASSING_STATUS.test(`${status}`) &&
+    headers?.get("x-should-retry")?.toLowerCase() !== "false";
+}
+
+/** `policy` with `time` as its limit, in place of a number of retries. */
+export function policyWithin(policy: RetryPolicy, time: number): RetryPolicy {
+  return {
+    ...policy,
+    limit: time > 0 ? Infinity : 0,
+    maxDelay: Math.min(policy.maxDelay, time),
+    maxRetryAfter: time,
+  };
 }
 
 /** The time of an HTTP date in any of its three forms, or `NaN`. */

@@ -1,7 +1,7 @@
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Settings } from "../options/settings.ts";
 import type { ClientEvent } from "../options/types.ts";
-import { safeUrl } from "../rules/failures.ts";
+import { redactHeaders, safeUrl } from "../rules/secrets.ts";
 import type { Hop } from "../rules/redirect.ts";
 import type { Exchange } from "./exchange.ts";
 import type { Transport } from "./transport.ts";
@@ -14,6 +14,12 @@ export interface PreparedRequest extends Hop {
   signal: AbortSignal | undefined;
   /** The options of `fetch` that mean nothing to us, and are passed on. */
   rest: RequestInit | undefined;
+}
+
+/** Where a call keeps the cookies that its responses set. */
+export interface CookieStore {
+  headerFor(url: URL): string | undefined;
+  store(url: URL, setCookies: string[]): void;
 }
 
 type Details<E> = E extends unknown
@@ -34,6 +40,11 @@ export class Call {
   attempts = 0;
   /** The retries since the last progress. */
   retries = 0;
+  /** When the first failure since then came, on the clock of `watchdog`. */
+  failingSince: number | undefined;
+  /** If set, retries go on for this long without progress, however many. */
+  retryFor: number | undefined;
+  cookies: CookieStore | undefined;
   exchange: Exchange | undefined;
   /** Set once the server has ignored a range that came with `If-Range`. */
   omitsIfRange = false;
@@ -76,6 +87,29 @@ export class Call {
     } catch (error) {
       this.fail(error);
     }
+  }
+
+  /** Tells `onTrace` of a request, or with a `status` of its response. */
+  trace(hop: Hop, all: Headers | undefined, status?: number): void {
+    const { onTrace } = this.settings;
+    if (!onTrace) return;
+    const { method } = hop;
+    const head = { method, url: safeUrl(hop.url), headers: redactHeaders(all) };
+    try {
+      onTrace(
+        status === undefined
+          ? { type: "request", ...head }
+          : { type: "response", ...head, status },
+      );
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Gives the call all its retries anew. */
+  noteProgress(): void {
+    this.retries = 0;
+    this.failingSince = undefined;
   }
 
   /** Ends the call and whatever it has under way. */

@@ -27,13 +27,16 @@ export async function sendOnce(call: Call, hop: Hop): Promise<ResponseReader> {
       await transport.queue.enter(exchange, headersTimeout!)
         .catch((error) => call.fail(error));
     }
-    const { method, headers } = hop;
+    const { method } = hop;
+    const headers = withCookies(hop.headers, call.cookies?.headerFor(hop.url));
     const init: Init = { ...request.rest, method, signal, redirect: "manual" };
     if (headers) init.headers = headers;
     if (hop.hasBody) await addBody(call, exchange, request.upload!, init);
     watchdog.throwIfFailed();
     const isPooled = connect(call, exchange, hop, init);
 
+    call.trace(hop, headers);
+    watchdog.throwIfFailed();
     watchdog.expectWait(READ_AHEAD_TIME);
     const responding = Promise.resolve(transport.fetch(hop.url.href, init));
     if (!isPooled) {
@@ -44,6 +47,8 @@ export async function sendOnce(call: Call, hop: Hop): Promise<ResponseReader> {
         .catch(noop);
     }
     const response = await exchange.wait(responding, "headers");
+    call.trace(hop, response.headers, response.status);
+    call.cookies?.store(hop.url, response.headers.getSetCookie());
     watchdog.throwIfFailed();
     const { runtime } = transport;
     const content = describeContent(hop, response, runtime);
@@ -52,8 +57,23 @@ export async function sendOnce(call: Call, hop: Hop): Promise<ResponseReader> {
       !!runtime.hasExactBodies;
     return new ResponseReader(exchange, hop, response, content, isExact);
   } catch (error) {
-    throw exchange.failure(error, (error) => networkError(error, hop.url));
+    throw exchange.failure(
+      error,
+      (error) => networkError(error, hop.url, transport.proxyFor(hop.url)),
+    );
   }
+}
+
+/** `headers`, with `cookies` after those of the caller. */
+function withCookies(
+  headers: Headers | undefined,
+  cookies: string | undefined,
+): Headers | undefined {
+  if (!cookies) return headers;
+  const copy = new Headers(headers);
+  const own = copy.get("cookie");
+  copy.set("cookie", own ? `${own}; ${cookies}` : cookies);
+  return copy;
 }
 
 /** Opens the upload. If its source fails, so does the call, with no retry. */

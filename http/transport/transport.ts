@@ -4,6 +4,7 @@ import type { ClientOptions } from "../options/types.ts";
 import type { Runtime } from "../rules/content.ts";
 import { OriginSemaphore } from "./origin_semaphore.ts";
 import { hasPools, Pools } from "./pools.ts";
+import { proxyFor } from "./proxy.ts";
 
 /** What all the calls of one client share. */
 export interface Transport {
@@ -13,6 +14,8 @@ export interface Transport {
   /** Set under `maxConcurrent`. */
   queue: OriginSemaphore | undefined;
   runtime: Runtime;
+  /** The proxy that a URL is known to go through. */
+  proxyFor(url: URL): string | undefined;
 }
 
 export function createTransport(options: ClientOptions): Transport {
@@ -36,5 +39,6 @@ export function createTransport(options: ClientOptions): Transport {
       ? new OriginSemaphore(maxConcurrent)
       : undefined,
     runtime: { ...fetchTraits(), isPlainHttp1 },
+    proxyFor: (url) => injected ? undefined : proxyFor(url, connection?.proxy),
   };
 }

@@ -1,5 +1,6 @@
 /** What this runtime's `fetch` does to a response. http/runtime_test.ts pins it. */
 
+import { env } from "./process.ts";
 import { isDeno } from "./runtime.ts";
 
 /** The habits of one `fetch`. Whatever is not claimed here is not known. */
@@ -16,6 +17,8 @@ export interface FetchTraits {
   closeEndsChunks?: boolean;
   /** Whether its bodies are byte streams that never exceed their `Content-Length`. */
   hasExactBodies?: boolean;
+  /** Whether it obeys `HTTP_PROXY` and its like. */
+  usesProxyVariables?: boolean;
 }
 
 function denoTraits(): FetchTraits {
@@ -27,6 +30,7 @@ function denoTraits(): FetchTraits {
     hidesCoding: !isRecent,
     decodesStrictly: true,
     hasExactBodies: true,
+    usesProxyVariables: true,
   };
 }
 
@@ -41,11 +45,25 @@ function detect(): FetchTraits {
   const isOldNode = !bun && parseInt(undici ?? "") < 8;
   return isOldNode
     ? { decodes: /^((x-)?gzip|deflate|br)$/i, closeEndsChunks: true }
-    : { decodes: /^((x-)?gzip|deflate|br|zstd)$/i };
+    : { decodes: /^((x-)?gzip|deflate|br|zstd)$/i, usesProxyVariables: !!bun };
 }
 
 let traits: FetchTraits | undefined;
 
 export function fetchTraits(): FetchTraits {
   return traits ??= detect();
+}
+
+/** The proxy that the environment gives `fetch`, and the hosts that skip it. */
+export function environmentProxy(
+  protocol: string,
+): { address: string | undefined; exempt: string } {
+  const read = (name: string) =>
+    fetchTraits().usesProxyVariables
+      ? env(name.toUpperCase()) || env(name)
+      : undefined;
+  return {
+    address: read(`${protocol.slice(0, -1)}_proxy`) || read("all_proxy"),
+    exempt: read("no_proxy") ?? "",
+  };
 }
