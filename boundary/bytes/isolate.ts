@@ -54,7 +54,8 @@ export function isolate(
       );
     };
     return {
-      next: (max) => pieces.loadFor((ready) => ready ? take(max) : null),
+      next: async (max) =>
+        pieces.ready || await pieces.load() ? take(max) : null,
     };
   });
 }

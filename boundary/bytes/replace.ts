@@ -3,7 +3,7 @@ import { decorateReader } from "../../io/chunks/wrap.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { ByteReader, SignalOptions, Source } from "../../io/types.ts";
 import { bytesOf, needleOf } from "../iteration/arguments.ts";
-import { Pump } from "../iteration/pump.ts";
+import { pump } from "../iteration/pump.ts";
 import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
 import { Rewriter } from "./rewriter.ts";
@@ -90,9 +90,9 @@ export function replace(
   return decorateReader(source, { signal }, (input) => {
     let output: Chunk = null;
     const use = (chunk: Chunk) => (output = rewriter.start(chunk)) !== null;
-    const made = () => output;
-    const pump = new Pump<Chunk>(input, use);
-    return { next: () => rewriter.next() ?? pump.run(made) };
+    return {
+      next: () => rewriter.next() ?? pump(input, use).then(() => output),
+    };
   });
 }
 

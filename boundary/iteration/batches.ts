@@ -1,8 +1,4 @@
-import {
-  type MaybePromise,
-  noop,
-  yieldIfDue,
-} from "../../io/time/scheduling.ts";
+import { noop, yieldIfDue } from "../../io/time/scheduling.ts";
 import type { BatchedIterable } from "../types.ts";
 
 /** What makes the items of a {@linkcode Batches}. */
@@ -11,7 +7,7 @@ export interface Producer<T> {
    * Adds at least one item to `batch`, unless it fails or gives `false` for the
    * end. It sees one call at a time.
    */
-  fill(batch: T[]): MaybePromise<boolean>;
+  fill(batch: T[]): boolean | Promise<boolean>;
   /** Closes the source, after a failure with its reason. It ends a `fill`. */
   close(reason?: unknown): Promise<void>;
 }

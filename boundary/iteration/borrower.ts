@@ -1,9 +1,8 @@
-import type { Thenable } from "../../io/chunks/handoff.ts";
 import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 
 /** The part of a `ChunkReader` that reading one record takes. */
 export interface Lender {
-  borrow(max: number): Chunk | Thenable<Chunk>;
+  borrow(max: number): Chunk | PromiseLike<Chunk>;
   unread(chunk: Uint8Array): void;
 }
 
@@ -21,7 +20,7 @@ export class Borrower implements Lender {
     this.#chunkSource = chunkSource;
   }
 
-  borrow(): Chunk | Thenable<Chunk> {
+  borrow(): Chunk | PromiseLike<Chunk> {
     return this.#rest.pop() ?? this.#chunkSource.next!(Infinity);
   }
 

@@ -1,25 +1,23 @@
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import type { Thenable } from "../../io/chunks/handoff.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { Scanner } from "../search/scanner.ts";
-import { Pump } from "./pump.ts";
+import { pump } from "./pump.ts";
 
 /**
  * A place in an input that is seen as matches and the stretches between them.
  * `load()` makes some ready; the rest works on those without waiting.
  */
 export class Pieces {
-  readonly #pump: Pump<unknown>;
+  readonly #input: ChunkReader;
   readonly #scanner: Scanner;
   #block: Uint8Array = new Uint8Array(0);
   #length = 0;
   #at = 0;
   #match = 0;
-  /** What the caller that is loading makes of its answer. */
-  #use: ((ready: boolean) => unknown) | undefined;
+  #loading: Promise<boolean> | undefined;
 
   constructor(input: ChunkReader, scanner: Scanner) {
-    this.#pump = new Pump(input, (chunk) => this.#scan(chunk));
+    this.#input = input;
     this.#scanner = scanner;
   }
 
@@ -34,31 +32,19 @@ export class Pieces {
       this.#scanner.starts[this.#match] === this.#at;
   }
 
-  /** Makes a piece ready, or gives `false` at the end. */
-  load(): boolean | Thenable<boolean> {
-    return this.loadFor(Boolean);
-  }
-
-  /**
-   * Gives what `use` makes of the answer of `load()`, at the moment when that is
-   * known. Callers at the same time take turns.
-   */
-  loadFor<T>(use: (ready: boolean) => T): T | Thenable<T> {
-    if (this.ready) return use(true);
-    // If that caller fails and the failure lasts, the input will repeat it.
-    const { busy } = this.#pump;
-    if (busy) return this.#loadAfter(busy, use);
-    this.#use = use;
-    return this.#pump.run(this.#finish) as T | Thenable<T>;
+  /** Makes a piece ready, or gives `false` at the end. Callers share one read. */
+  async load(): Promise<boolean> {
+    for (let more = true; more && !this.ready;) {
+      more = await (this.#loading ??= pump(this.#input, (chunk) =>
+        this.#scan(chunk))
+        .finally(() => this.#loading = undefined));
+    }
+    return this.ready;
   }
 
   /** The piece that is ready, lent until the next `load()`. */
   take(): Uint8Array {
     const start = this.#at;
-    if (start === 0 && this.#scanner.count === 0) {
-      this.#at = this.#length;
-      return this.#block;
-    }
     this.skip();
     return this.#block.subarray(start, this.#at);
   }
@@ -71,16 +57,6 @@ export class Pieces {
       this.#at = scanner.starts[this.#match]!;
     } else this.#at = this.#length;
   }
-
-  async #loadAfter<T>(
-    busy: Promise<void>,
-    use: (ready: boolean) => T,
-  ): Promise<T> {
-    await busy;
-    return await this.loadFor(use);
-  }
-
-  readonly #finish = (): unknown => this.#use!(this.ready);
 
   #scan(chunk: Chunk): boolean {
     this.#scanner.scan(chunk);

@@ -5,7 +5,6 @@ import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { kernelFor } from "../../io/kernels/kernel.ts";
-import type { MaybePromise } from "../../io/time/scheduling.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";
 import type { Producer } from "../iteration/batches.ts";
 import { pump } from "../iteration/pump.ts";
@@ -48,7 +47,7 @@ export class LineReader<T = string> implements Producer<T> {
     this.#input = openReader(source, this.#options);
   }
 
-  fill(batch: T[]): MaybePromise<boolean> {
+  fill(batch: T[]): boolean | Promise<boolean> {
     if (!this.#decoder) return this.#start(batch);
     return pump(this.#input, (chunk) => {
       const lines = this.#parse ? [] : batch as string[];

@@ -1,5 +1,6 @@
 /** Every writer of the package, set up so that it passes its input on as it is. */
 
+import fs from "node:fs";
 import { createHash } from "node:crypto";
 import { assertEquals } from "@std/assert";
 import * as sluice from "../../mod.ts";
@@ -136,8 +137,7 @@ const direct: WriterSubject = {
       const { bytesWritten } = await write.apply(this, args);
       return { bytesWritten: Math.min(bytesWritten, size ? 1000 : Infinity) };
     }));
-    const sync = () => closeError ? Promise.reject(closeError) : undefined;
-    stack.use(swap(prototype, "sync", sync));
+    stack.use(swap(fs, "fsync", (_, done) => done(closeError)));
     try {
       const options = { bufferSize: 4096, sync: true, signal };
       const writer = await sluice.openDirectWriter(path, options);

@@ -1,66 +1,91 @@
-import { TimeoutError } from "../errors.ts";
-import type { ByteReader } from "../types.ts";
-import { type Bytes, copyOf, lostBufferError, nextBuffer } from "./bytes.ts";
 import { checkBytes } from "../checks/check.ts";
-import { NOBODY, type PendingRead, PendingReads } from "./pending_reads.ts";
-import { byteStreamOf, chunkIteratorOf } from "./web_streams.ts";
+import { TimeoutError } from "../errors.ts";
+import { checkLimits, type Limits } from "../time/limits.ts";
 import {
   CLOSE_TIMEOUT,
-  type MaybePromise,
+  isPromise,
   noop,
   promiseTry,
   settleWithin,
   yieldIfDue,
 } from "../time/scheduling.ts";
+import { type Wait, Watchdog } from "../time/watchdog.ts";
+import type { ByteReader } from "../types.ts";
+import { type Bytes, copyOf, lostBufferError, nextBuffer } from "./bytes.ts";
 import { type Chunk, type ChunkSource, chunkSources } from "./chunk_source.ts";
-import { checkLimits, type Limits } from "../time/limits.ts";
-import { Watchdog } from "../time/watchdog.ts";
+import { byteStreamOf, chunkIteratorOf } from "./web_streams.ts";
 
 /** A filter may rightly give very many empty chunks, but not for ever. */
 const MAX_EMPTY_CHUNKS = 1_000_000;
 
+/** A call that waits for bytes. */
+interface PendingRead {
+  max: number;
+  /** The buffer of a `fill`, which the source may fill in place. */
+  buffer: Uint8Array | undefined;
+  /** `isFresh` says that the source has just given `chunk` for this very read. */
+  accept(chunk: Chunk, isFresh: boolean): void;
+  reject(reason: unknown): void;
+  /** Its idle clock, once it is the first in line. */
+  wait?: Wait | undefined;
+}
+
+type State =
+  | { kind: "open" | "ended" }
+  | { kind: "failed" | "released"; reason: unknown }
+  | { kind: "closed"; reason: unknown; closing: Promise<void> };
+
 /**
- * The one implementation of `ByteReader`. Beyond that interface it offers the
- * rest of the package reads without a copy, and a way to give bytes back.
+ * The one implementation of `ByteReader`.
+ *
+ * Reads are answered in order, by unread bytes first and then by one call to the
+ * source at a time. An idle timeout rejects one read and leaves the call pending,
+ * so that its bytes go to the next.
+ *
+ * | State    | Comes by               | A read gets                   |
+ * | -------- | ---------------------- | ----------------------------- |
+ * | open     |                        | unread bytes, then the source's |
+ * | ended    | the source's end       | unread bytes, then `null`     |
+ * | failed   | the source's error     | unread bytes, then that error |
+ * | closed   | `close()` or `abort()` | an error, at once             |
+ * | released | `release()`            | an error; the source gets the unread bytes |
+ *
+ * | Method   | The chunk belongs to                           |
+ * | -------- | ---------------------------------------------- |
+ * | `borrow` | the reader, which lends it until the next read |
+ * | `take`   | the caller, for good                           |
+ * | `read`   | the caller: it is copied into `p`              |
+ * | `fill`   | the caller, who lends the source its memory    |
  */
 export class ChunkReader implements ByteReader {
-  readonly #chunkSource: ChunkSource;
+  readonly #source: ChunkSource;
   readonly #watchdog: Watchdog | undefined;
   readonly #signal: AbortSignal | undefined;
-  readonly #demands: PendingReads;
+  readonly #reads: PendingRead[] = [];
   /** Bytes that have arrived and are unread; the last comes first. */
-  #rest: Uint8Array[] = [];
-  /** The last chunk from the chunk source, if it may be given away as it is. */
-  #ownedChunk: Uint8Array | undefined;
+  readonly #unread: Uint8Array[] = [];
+  #state: State = { kind: "open" };
+  /** The read that the pending call to the source was made for. */
+  #pullingFor: PendingRead | undefined;
   /** The last chunk that was read into our own buffer. */
   #scratch: Uint8Array | undefined;
-  /** The demand that the pending call to the chunk source was made for. */
-  #askedFor: PendingRead | undefined;
-  #serving = false;
-  #resting = false;
-  #emptyChunks = 0;
-  #ended = false;
-  #supplyError: { reason: unknown } | undefined;
-  #closed: { reason: unknown; released: boolean } | undefined;
-  #closing: Promise<void> | undefined;
   #readable: ReadableStream<Bytes> | undefined;
 
-  constructor(chunkSource: ChunkSource, limits?: Limits) {
-    this.#chunkSource = chunkSource;
+  constructor(source: ChunkSource, limits?: Limits) {
+    this.#source = source;
     this.#signal = limits?.signal;
-    chunkSources.set(this, () => this.#lend());
+    chunkSources.set(this, () => this.#asSource());
     if (limits && checkLimits(limits)) {
       this.#watchdog = new Watchdog(limits, (reason) => this.abort(reason));
     }
-    this.#demands = new PendingReads(this.#watchdog);
     if (this.#signal?.aborted) this.abort(this.#signal.reason);
   }
 
   read(p: Uint8Array): Promise<number | null> {
     return new Promise((resolve, reject) => {
       checkBytes("The buffer", p);
-      if (p.length === 0 && !this.#closed) return resolve(0);
-      this.#demand(p.length, undefined, reject, (chunk) => {
+      if (p.length === 0 && !this.#isShut) return resolve(0);
+      this.#enqueue(p.length, reject, (chunk) => {
         if (chunk && chunk.length > p.length) {
           this.unread(chunk);
           return reject(lostBufferError());
@@ -71,57 +96,20 @@ export class ChunkReader implements ByteReader {
     });
   }
 
-  /** The next 1 to `max` bytes, lent until the next read of any kind. */
+  /** The next 1 to `max` bytes, with no copy. */
   borrow(max = Infinity): Promise<Chunk> {
     return new Promise((resolve, reject) =>
-      this.#demand(max, undefined, reject, resolve)
+      this.#enqueue(max, reject, (chunk) => resolve(chunk && this.lend(chunk)))
     );
   }
 
-  /** `borrow()`, with no promise for a chunk that is at hand. */
-  poll(max = Infinity): MaybePromise<Chunk> {
-    try {
-      const chunk = this.now(max);
-      return chunk === undefined ? this.borrow(max) : chunk;
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  }
-
-  /**
-   * The next 1 to `max` bytes if they are at hand, for use at once; a failure may
-   * be thrown. After `undefined`, a read that can wait must follow at once.
-   */
-  now(max = Infinity): Chunk | undefined {
-    while (!this.#demands.first && !this.#askedFor && !this.#closed) {
-      this.#restIfDue();
-      if (this.#resting) break;
-      if (this.#rest.length > 0) return this.#trim(this.#rest.pop()!, max);
-      if (this.#supplyError) break;
-      if (this.#ended) return null;
-      try {
-        const chunk = this.#ask(NOBODY, max);
-        if (chunk) return this.#trim(chunk, max);
-      } catch (error) {
-        this.#onError(error);
-        throw error;
-      }
-    }
-    return undefined;
-  }
-
-  /** Waits for what `now()` gives. The callbacks must not throw. */
-  request(accept: PendingRead["accept"], reject: PendingRead["reject"]): void {
-    this.#demand(Infinity, undefined, reject, accept);
-  }
-
-  /** The next 1 to `max` bytes, to keep, in an `ArrayBuffer` of their own. */
+  /** The next 1 to `max` bytes, in an `ArrayBuffer` of their own. */
   take(max = Infinity): Promise<Bytes | null> {
     return new Promise((resolve, reject) =>
-      this.#demand(max, undefined, reject, (chunk) => {
-        const asItIs = chunk === null || (chunk === this.#ownedChunk &&
-          chunk.length === chunk.buffer.byteLength);
-        resolve(asItIs ? chunk as Bytes | null : copyOf(chunk));
+      this.#enqueue(max, reject, (chunk, isFresh) => {
+        const isOurs = isFresh && this.#source.givesOwnership &&
+          chunk?.length === chunk?.buffer.byteLength;
+        resolve(!chunk || isOurs ? chunk as Bytes | null : copyOf(chunk));
       })
     );
   }
@@ -132,10 +120,11 @@ export class ChunkReader implements ByteReader {
    */
   fill(buffer: Uint8Array): Promise<Chunk> {
     return new Promise((resolve, reject) =>
-      this.#demand(buffer.length, { buffer, resolve }, reject, (chunk) => {
-        if (chunk) buffer.set(chunk);
-        resolve(chunk && buffer.subarray(0, chunk.length));
-      })
+      this.#enqueue(buffer.length, reject, (chunk, isFresh) => {
+        if (!chunk || (isFresh && this.#source.fill)) return resolve(chunk);
+        buffer.set(chunk);
+        resolve(buffer.subarray(0, chunk.length));
+      }, buffer)
     );
   }
 
@@ -145,9 +134,8 @@ export class ChunkReader implements ByteReader {
    */
   unread(chunk: Uint8Array): void {
     if (chunk.length === 0) return;
-    this.#ownedChunk = undefined;
-    if (!this.#closed) this.#rest.push(chunk);
-    else if (this.#closed.released) this.#chunkSource.unread?.(chunk);
+    if (!this.#isShut) this.#unread.push(chunk);
+    else if (this.#state.kind === "released") this.#source.unread?.(chunk);
   }
 
   get readable(): ReadableStream<Bytes> {
@@ -159,10 +147,13 @@ export class ChunkReader implements ByteReader {
   }
 
   close(): Promise<void> {
-    if (this.#closed) return this.#closing?.catch(noop) ?? Promise.resolve();
-    this.#shut(undefined, false);
-    const closed = promiseTry(() => this.#chunkSource.close());
-    return this.#closing = settleWithin(closed, CLOSE_TIMEOUT, this.#signal);
+    const state = this.#state;
+    if (state.kind === "closed") return state.closing.catch(noop);
+    if (state.kind === "released") return Promise.resolve();
+    return this.#close(
+      undefined,
+      (closed) => settleWithin(closed, CLOSE_TIMEOUT, this.#signal),
+    );
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -175,204 +166,182 @@ export class ChunkReader implements ByteReader {
    */
   abort(reason: unknown): Promise<void> {
     if (reason === undefined) return this.close();
-    if (this.#closed) return settleWithin(this.close());
-    this.#shut(reason, false);
-    const closed = promiseTry(() => this.#chunkSource.close(reason));
-    return this.#closing = settleWithin(closed).catch(noop);
+    if (this.#isShut) return settleWithin(this.close());
+    return this.#close(reason, (closed) => settleWithin(closed).catch(noop));
   }
 
   /** Closes this reader alone: the source stays open and gets the rest back. */
   release(): void {
-    if (this.#closed) return;
-    const rest = this.#rest;
-    this.#shut(undefined, true);
-    this.#chunkSource.release?.();
-    for (const chunk of rest) this.#chunkSource.unread?.(chunk);
+    if (this.#isShut) return;
+    const rest = this.#shut({ kind: "released", reason: undefined });
+    this.#source.release?.();
+    for (const chunk of rest) this.#source.unread?.(chunk);
   }
 
-  #lend(): ChunkSource {
-    let pending: PendingRead | undefined;
-    const track = <T>(read: T) => {
-      if (read instanceof Promise) pending = this.#demands.last;
-      return read;
+  /** What a borrower gets for `chunk`, at the moment when that is delivered. */
+  protected lend(chunk: Uint8Array): Uint8Array {
+    return chunk;
+  }
+
+  get #isShut(): boolean {
+    return this.#state.kind === "closed" || this.#state.kind === "released";
+  }
+
+  #close(
+    reason: unknown,
+    bound: (closed: Promise<unknown>) => Promise<void>,
+  ): Promise<void> {
+    const state = {
+      kind: "closed" as const,
+      reason,
+      closing: Promise.resolve(),
+    };
+    this.#shut(state);
+    return state.closing = bound(promiseTry(() => this.#source.close(reason)));
+  }
+
+  /** Rejects the pending reads, and returns the unread bytes. */
+  #shut(state: State): Uint8Array[] {
+    this.#state = state;
+    this.#scratch = undefined;
+    const rest = this.#unread.splice(0);
+    this.#serve();
+    this.#watchdog?.dispose();
+    return rest;
+  }
+
+  /** This reader as the source of another, which can withdraw its read. */
+  #asSource(): ChunkSource {
+    let last: PendingRead | undefined;
+    const track = (reading: Promise<Chunk>) => {
+      last = this.#reads.at(-1);
+      return reading;
     };
     return {
-      next: (max) => track(this.poll(max)),
+      next: (max) => track(this.borrow(max)),
       fill: (buffer) => track(this.fill(buffer)),
       unread: (chunk) => this.unread(chunk),
-      release: () => pending && this.#demands.drop(pending, closedError()),
+      release: () => last && this.#reject(last, closedError()),
       close: (reason) => this.abort(reason),
     };
   }
 
-  #shut(reason: unknown, released: boolean): void {
-    this.#closed = { reason, released };
-    this.#rest = [];
-    this.#scratch = this.#ownedChunk = undefined;
-    this.#serve();
-    this.#watchdog?.dispose();
-  }
-
-  #demand(
+  #enqueue(
     max: number,
-    direct: PendingRead["direct"],
     reject: PendingRead["reject"],
     accept: PendingRead["accept"],
+    buffer?: Uint8Array,
   ): void {
-    this.#demands.add({ max, direct, accept, reject, wait: undefined });
-    // Whoever made the pending call to the chunk source has seen to that.
-    if (!this.#askedFor) this.#restIfDue();
-    this.#serve();
+    this.#reads.push({ max, buffer, accept, reject, wait: undefined });
+    // A loop over a source that always answers at once would starve the timers.
+    const turn = this.#isShut ? undefined : yieldIfDue();
+    if (turn) turn.then(() => this.#serve());
+    else this.#serve();
   }
 
-  /** Holds up `#serve` while the event loop gets a turn, if one is due. */
-  #restIfDue(): void {
-    const turn = this.#resting ? undefined : yieldIfDue();
-    if (!turn) return;
-    this.#resting = true;
-    turn.then(() => {
-      this.#resting = false;
-      this.#serve();
+  /** Answers the reads in order, until one has to wait for the source. */
+  #serve(): void {
+    for (let read; (read = this.#reads[0]);) {
+      const state = this.#state;
+      const isFree = read !== this.#pullingFor;
+      if (isFree && this.#unread.length > 0) {
+        this.#deliver(read, this.#unread.pop()!, false);
+      } else if (state.kind === "ended") this.#deliver(read, null, false);
+      else if ("reason" in state) {
+        this.#reject(
+          read,
+          this.#isShut ? state.reason ?? closedError() : state.reason,
+        );
+      } else return this.#waitForSource(read);
+    }
+  }
+
+  #waitForSource(read: PendingRead): void {
+    read.wait ??= this.#watchdog?.enter("read", (reason) => {
+      this.#reject(read, reason);
+      if (!this.#watchdog!.failure) this.#serve();
     });
+    if (!this.#pullingFor) this.#pull(read);
   }
 
-  /** A demand that is made while another is served waits its turn in the loop. */
-  readonly #serve = (): void => {
-    if (this.#serving || this.#mustWait()) return;
-    this.#serving = true;
+  /** Calls the source until it gives bytes, ends or fails. It never rejects. */
+  async #pull(read: PendingRead): Promise<void> {
+    this.#pullingFor = read;
     try {
-      this.#serveInTurn();
-    } finally {
-      this.#serving = false;
-    }
-  };
-
-  /** Whether nothing can happen, and no clock must start, before the chunk source answers. */
-  #mustWait(): boolean {
-    return this.#askedFor !== undefined && this.#rest.length === 0 &&
-      !this.#watchdog && !this.#closed;
-  }
-
-  #serveInTurn(): void {
-    const demands = this.#demands;
-    for (let demand; (demand = demands.first);) {
-      if (this.#closed) {
-        const { reason = closedError() } = this.#closed;
-        demands.drop(demand, reason);
-      } else if (this.#askedFor === demand) {
-        return demands.watch(demand, this.#serve);
-      } else if (this.#resting) return;
-      else if (this.#rest.length > 0) this.#deliver(demand, this.#rest.pop()!);
-      else if (this.#supplyError) {
-        demands.drop(demand, this.#supplyError.reason);
-      } else if (this.#ended) this.#deliver(demand, null);
-      else if (this.#askedFor) return demands.watch(demand, this.#serve);
-      else this.#askFor(demand);
-    }
-  }
-
-  #deliver(demand: PendingRead, chunk: Chunk): void {
-    this.#demands.remove(demand);
-    demand.accept(chunk && this.#trim(chunk, demand.max));
-  }
-
-  #trim(chunk: Uint8Array, max: number): Uint8Array {
-    if (chunk.length <= max) return chunk;
-    this.#rest.push(chunk.subarray(max));
-    return chunk.subarray(0, max);
-  }
-
-  #askFor(demand: PendingRead): void {
-    let chunk;
-    try {
-      chunk = this.#ask(demand, demand.max);
+      let chunk = this.#callSource(read);
+      // Without a wait, each further read in line would deepen the stack.
+      if (isPromise(chunk) || this.#reads.length > 1) chunk = await chunk;
+      for (let empty = 1; chunk?.length === 0; empty++) {
+        if (empty === MAX_EMPTY_CHUNKS) throw noProgressError();
+        await yieldIfDue();
+        if (this.#reads[0] !== read) break;
+        chunk = await this.#callSource(read);
+      }
+      this.#admit(chunk, read);
     } catch (error) {
-      return this.#onError(error);
+      const isIdle = error instanceof TimeoutError && error.phase === "read";
+      if (!isIdle) this.#finish({ kind: "failed", reason: error });
+      else if (this.#reads[0]) this.#reject(this.#reads[0], error);
     }
-    this.#route(chunk, demand);
+    this.#pullingFor = undefined;
+    this.#serve();
   }
 
-  /** Calls the chunk source, and returns any bytes that it gives at once. */
-  #ask(demand: PendingRead, max: number): Uint8Array | undefined {
-    const chunkSource = this.#chunkSource;
-    const result = chunkSource.fill && demand.direct
-      ? chunkSource.fill(demand.direct.buffer)
-      : chunkSource.next
-      ? chunkSource.next(max)
-      : chunkSource.fill!(this.#takeScratch(max));
-    if (result === null || ArrayBuffer.isView(result)) {
-      return this.#admit(result, demand);
-    }
-    this.#askedFor = demand;
-    return void result.then(this.#afterChunk, this.#afterError);
-  }
-
-  #takeScratch(max: number): Uint8Array {
-    const buffer = nextBuffer(this.#scratch);
+  #callSource({ max, buffer }: PendingRead): Chunk | PromiseLike<Chunk> {
+    const source = this.#source;
+    if (source.fill && buffer) return source.fill(buffer);
+    if (source.next) return source.next(max);
+    const scratch = nextBuffer(this.#scratch);
     this.#scratch = undefined;
-    return max < buffer.length ? buffer.subarray(0, max) : buffer;
-  }
-
-  readonly #afterChunk = (chunk: Chunk): void => {
-    const demand = this.#askedFor!;
-    this.#askedFor = undefined;
-    this.#route(this.#admit(chunk, demand), demand);
-    this.#serve();
-  };
-
-  readonly #afterError = (error: unknown): void => {
-    this.#askedFor = undefined;
-    this.#onError(error);
-    this.#serve();
-  };
-
-  /** Takes note of the chunk source's answer, and returns any bytes to pass on. */
-  #admit(chunk: Chunk, asker: PendingRead): Uint8Array | undefined {
-    if (this.#closed) return void (chunk && this.unread(chunk));
-    if (!chunk) {
-      this.#ended = true;
-      return void this.#watchdog?.dispose();
-    }
-    if (chunk.length === 0) return void this.#onEmptyChunk();
-    this.#emptyChunks = 0;
-    this.#watchdog?.advance(chunk.length);
-    const chunkSource = this.#chunkSource;
-    if (!chunkSource.next && !asker.direct) this.#scratch = chunk;
-    this.#ownedChunk = chunkSource.givesOwnership ? chunk : undefined;
-    return chunk;
-  }
-
-  /** The call that asked may have timed out; its bytes go to the next one. */
-  #route(chunk: Uint8Array | undefined, asker: PendingRead): void {
-    if (!chunk) return;
-    const first = this.#demands.first;
-    if (first === asker && asker.direct && this.#chunkSource.fill) {
-      this.#demands.remove(asker);
-      asker.direct.resolve(chunk);
-    } else if (first === asker || (first && this.#rest.length === 0)) {
-      this.#deliver(first, chunk);
-    } else this.#rest.unshift(chunk);
-  }
-
-  #onEmptyChunk(): void {
-    if (++this.#emptyChunks < MAX_EMPTY_CHUNKS) return this.#restIfDue();
-    this.#onError(
-      new Error(
-        `Cannot read: no progress, the source gave ${MAX_EMPTY_CHUNKS} empty chunks in a row`,
-      ),
+    return source.fill!(
+      max < scratch.length ? scratch.subarray(0, max) : scratch,
     );
   }
 
-  #onError(reason: unknown): void {
-    if (!(reason instanceof TimeoutError && reason.phase === "read")) {
-      this.#supplyError = { reason };
-      this.#watchdog?.dispose();
-    } else if (this.#demands.first) {
-      this.#demands.drop(this.#demands.first, reason);
+  #admit(chunk: Chunk, read: PendingRead): void {
+    if (!chunk) return this.#finish({ kind: "ended" });
+    if (this.#isShut || chunk.length === 0) return this.unread(chunk);
+    this.#watchdog?.advance(chunk.length);
+    if (!this.#source.next && !read.buffer) this.#scratch = chunk;
+    // The read may have timed out or been withdrawn meanwhile.
+    if (this.#reads[0] === read) this.#deliver(read, chunk, true);
+    else this.#unread.unshift(chunk);
+  }
+
+  /** Notes that the source has no more to give. */
+  #finish(state: State): void {
+    if (this.#state.kind === "open") this.#state = state;
+    this.#watchdog?.dispose();
+  }
+
+  #deliver(read: PendingRead, chunk: Chunk, isFresh: boolean): void {
+    this.#remove(read);
+    if (chunk && chunk.length > read.max) {
+      this.#unread.push(chunk.subarray(read.max));
+      chunk = chunk.subarray(0, read.max);
     }
+    read.accept(chunk, isFresh);
+  }
+
+  #reject(read: PendingRead, reason: unknown): void {
+    this.#remove(read);
+    read.reject(reason);
+  }
+
+  #remove(read: PendingRead): void {
+    const index = this.#reads.indexOf(read);
+    if (index === 0) this.#reads.shift();
+    else if (index > 0) this.#reads.splice(index, 1);
+    if (read.wait) this.#watchdog!.leave(read.wait);
   }
 }
 
 function closedError(): TypeError {
   return new TypeError("Cannot read: the reader is closed");
+}
+
+function noProgressError(): Error {
+  return new Error(
+    `Cannot read: no progress, the source gave ${MAX_EMPTY_CHUNKS} empty chunks in a row`,
+  );
 }

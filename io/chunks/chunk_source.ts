@@ -1,7 +1,5 @@
 /** The small interface behind every reader of this package. */
 
-import type { Thenable } from "./handoff.ts";
-
 /** A chunk, or `null` at the end. */
 export type Chunk = Uint8Array | null;
 
@@ -17,7 +15,7 @@ export interface ChunkSource {
    * Lends the next chunk, which must stay as it is until the next call. `max`
    * is the most that the caller can use now, and may be `Infinity`.
    */
-  next?(max: number): Chunk | Thenable<Chunk>;
+  next?(max: number): Chunk | PromiseLike<Chunk>;
   /**
    * Reads into `buffer`, which starts its `ArrayBuffer`, and returns the part
    * that was filled. It may transfer the buffer, as a BYOB read does.

@@ -12,8 +12,7 @@ import {
   settleWithin,
   yieldIfDue,
 } from "../time/scheduling.ts";
-import { chunkOf, StepWaiter } from "./step_waiter.ts";
-import { type ChunkSource, chunkSources } from "./chunk_source.ts";
+import { type Chunk, type ChunkSource, chunkSources } from "./chunk_source.ts";
 
 /** So many reads or writes of 0 bytes in a row are taken for a bug. */
 export const MAX_IDLE_CALLS = 1000;
@@ -55,6 +54,20 @@ function notASource(value: unknown): TypeError {
     ? "await it first"
     : "pass a Reader, a ReadableStream, an iterable of Uint8Array, a Uint8Array, a Blob, a Request or a Response";
   return new TypeError(`Cannot read from ${describe(value)}: ${advice}`);
+}
+
+/** The chunk in a step of an iterator, or in the result of a stream's read. */
+function chunkOf({ done, value }: { done?: boolean; value?: unknown }): Chunk {
+  if (done) return null;
+  if (value instanceof Uint8Array) return value;
+  const advice = typeof value === "string"
+    ? "; pass the bytes before they are decoded, or `stream.pipeThrough(new TextEncoderStream())`"
+    : "";
+  throw new TypeError(
+    `Cannot read: the source gave ${
+      describe(value)
+    }, not a Uint8Array${advice}`,
+  );
 }
 
 function bytesSource(bytes: Uint8Array): ChunkSource {
@@ -119,8 +132,7 @@ function streamSource(stream: ReadableStream<Uint8Array>): ChunkSource {
   };
   if (reader instanceof ReadableStreamDefaultReader) {
     const chunks = reader;
-    const waiter = new StepWaiter();
-    const next = () => waiter.wait(chunks.read());
+    const next = () => chunks.read().then(chunkOf);
     return withLeftovers(stream, { next, release, close });
   }
 
@@ -156,25 +168,36 @@ function iterableSource(iterator: AnyIterator, owner: object): ChunkSource {
 }
 
 function iteratorSource(iterator: AnyIterator, owner: object): ChunkSource {
-  const waiter = new StepWaiter();
+  let isWaiting = false;
+  let failure: { error: unknown } | undefined;
+  const onStep = (step: IteratorResult<unknown>) => {
+    isWaiting = false;
+    return chunkOf(step);
+  };
+  const onError = (error: unknown) => {
+    isWaiting = false;
+    failure = { error };
+    throw error;
+  };
   return {
     next() {
       // A generator that has thrown says "done" next, which is not the end.
-      if (waiter.failure) throw waiter.failure.error;
-      let step;
+      if (failure) throw failure.error;
       try {
-        step = iterator.next();
+        const step = iterator.next();
+        isWaiting = isPromise(step);
+        return isPromise(step)
+          ? Promise.resolve(step).then(onStep, onError)
+          : chunkOf(step);
       } catch (error) {
-        waiter.failure = { error };
-        throw error;
+        return onError(error);
       }
-      return isPromise(step) ? waiter.wait(step) : chunkOf(step);
     },
     close() {
       if (hasMethod(owner, "destroy")) owner.destroy();
       const returned = promiseTry(() => iterator.return?.());
       // A generator answers `return()` only after a pending `next()`.
-      return waiter.isWaiting ? settleWithin(returned) : returned;
+      return isWaiting ? settleWithin(returned) : returned;
     },
   };
 }

@@ -1,7 +1,7 @@
+import { refTimer, type Timer } from "../platform/runtime.ts";
+
 /** Timers wrap around past this many milliseconds. */
 const MAX_DELAY = 2 ** 31 - 1;
-
-type Timer = number | { ref(): unknown; unref(): unknown };
 
 /**
  * One timer that rings no later than the earliest time it was set for. It may
@@ -46,10 +46,6 @@ export class Alarm {
   }
 
   #applyHold(): void {
-    const timer = this.#timer;
-    if (typeof timer === "object") timer[this.#held ? "ref" : "unref"]();
-    else if (timer !== undefined) {
-      globalThis.Deno?.[this.#held ? "refTimer" : "unrefTimer"](timer);
-    }
+    if (this.#timer !== undefined) refTimer(this.#timer, this.#held);
   }
 }

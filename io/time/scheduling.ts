@@ -10,12 +10,6 @@ export function isPromise<T>(
   return typeof (value as PromiseLike<T> | null)?.then === "function";
 }
 
-/**
- * A value, or a promise of it where it is not at hand. A promise for each link
- * in a chain of readers would cost more than the search of a small chunk.
- */
-export type MaybePromise<T> = T | Promise<T>;
-
 /** A promise with its settling functions; Node 20 lacks `withResolvers`. */
 export function deferred<T = void>(): PromiseWithResolvers<T> {
   const parts = {} as PromiseWithResolvers<T>;
@@ -36,24 +30,30 @@ export async function promiseTry<T>(run: () => T | PromiseLike<T>): Promise<T> {
 const CALLS_PER_LOOK = 16;
 const TURN_INTERVAL = 20;
 
+/** workerd stops the clock while code runs, so calls are counted too. */
+const MAX_CALLS = 2 ** 16;
+
 let calls = 0;
 let lastTurn = 0;
-let turn: Promise<void> | undefined;
+let isDue = false;
 
 /**
  * For loops whose every `await` may settle at once, which would starve timers
- * and signals. Now and then it returns a promise, which must be awaited.
+ * and signals. Now and then it returns a promise, which must be awaited. Each
+ * caller gets its own: workerd never settles one request's promise for another.
  */
 export function yieldIfDue(): Promise<void> | undefined {
-  if (turn || ++calls < CALLS_PER_LOOK) return turn;
-  calls = 0;
-  if (performance.now() - lastTurn < TURN_INTERVAL) return undefined;
+  if (!isDue && ++calls % CALLS_PER_LOOK === 0) {
+    isDue = calls >= MAX_CALLS || performance.now() - lastTurn >= TURN_INTERVAL;
+  }
+  if (!isDue) return undefined;
   const { setImmediate = setTimeout } = globalThis as {
     setImmediate?: (run: () => void) => unknown;
   };
-  return turn = new Promise((resolve) =>
+  return new Promise((resolve) =>
     setImmediate(() => {
-      turn = undefined;
+      isDue = false;
+      calls = 0;
       lastTurn = performance.now();
       resolve();
     })

@@ -9,7 +9,6 @@ import {
 import { openReader } from "../../../io/chunks/wrap.ts";
 import { quoteLabel } from "../../../cursor/encoding/labels.ts";
 import { checkLimits } from "../../../io/time/limits.ts";
-import type { MaybePromise } from "../../../io/time/scheduling.ts";
 import type { ByteReader, ReadTimeouts, Source } from "../../../io/types.ts";
 import { Batches } from "../../iteration/batches.ts";
 import type { PartInfo } from "./headers.ts";
@@ -134,7 +133,7 @@ function contentReader(
 ): ChunkReader {
   let open = true;
   const release = () => void (open = false);
-  function next(): MaybePromise<Chunk> {
+  function next(): Chunk | Promise<Chunk> {
     // A read that outlives its part must not take bytes from a later one.
     const content = open ? parser.take() : null;
     if (content === undefined) return parser.load().then(next);
