@@ -3,8 +3,12 @@
 import { assertEquals, assertRejects } from "@std/assert";
 import { bytes, countingController } from "../../io/_test_tools.ts";
 import { awkwardReader } from "../../testing/mod.ts";
-import { assertPending, assertRejectsWith, until } from "../_test_tools.ts";
-import { copy } from "../mod.ts";
+import {
+  assertPending,
+  assertRejectsWith,
+  until,
+} from "../../copy/_test_tools.ts";
+import { copy } from "../../copy/mod.ts";
 import type { Plan, WriterRig, WriterSubject } from "./_test_writers.ts";
 
 /** Text, for the writers that want it, and more than any subject buffers. */

@@ -9,8 +9,12 @@ import {
 import { concat } from "../../io/chunks/bytes.ts";
 import type { ByteReader } from "../../io/types.ts";
 import { awkwardWriter } from "../../testing/mod.ts";
-import { assertPending, assertRejectsWith, until } from "../_test_tools.ts";
-import { copy, readAll, readExactly } from "../mod.ts";
+import {
+  assertPending,
+  assertRejectsWith,
+  until,
+} from "../../copy/_test_tools.ts";
+import { copy, readAll, readExactly } from "../../copy/mod.ts";
 import type { ReaderRig, ReaderSubject } from "./_test_readers.ts";
 
 const content = noise(1500).slice();

@@ -8,7 +8,11 @@ import {
   awkwardSources,
   serveFaults,
 } from "../../testing/mod.ts";
-import { handlePrototype, swap, testFolder } from "../fs/_test_folder.ts";
+import {
+  handlePrototype,
+  swap,
+  testFolder,
+} from "../../copy/fs/_test_folder.ts";
 
 /** How the thing behind a reader behaves. */
 export interface Plan {

@@ -7,8 +7,12 @@ import * as sluice from "../../mod.ts";
 import type { ByteWriter, Sink } from "../../mod.ts";
 import { assertBytes, never } from "../../io/_test_tools.ts";
 import { type AwkwardOptions, awkwardWriter } from "../../testing/mod.ts";
-import { until } from "../_test_tools.ts";
-import { handlePrototype, swap, testFolder } from "../fs/_test_folder.ts";
+import { until } from "../../copy/_test_tools.ts";
+import {
+  handlePrototype,
+  swap,
+  testFolder,
+} from "../../copy/fs/_test_folder.ts";
 
 /** How the thing behind a writer behaves. */
 export interface Plan extends AwkwardOptions {

@@ -4,17 +4,14 @@
  */
 
 import { assertEquals } from "@std/assert";
-import {
-  READER_RULES,
-  READER_SIGNAL_RULES,
-} from "./contract/_test_reader_rules.ts";
-import { READERS } from "./contract/_test_readers.ts";
+import { READER_RULES, READER_SIGNAL_RULES } from "./_test_reader_rules.ts";
+import { READERS } from "./_test_readers.ts";
 import {
   WRITER_RULES,
   WRITER_SIGNAL_RULES,
   WRITER_SINK_RULES,
-} from "./contract/_test_writer_rules.ts";
-import { WRITERS } from "./contract/_test_writers.ts";
+} from "./_test_writer_rules.ts";
+import { WRITERS } from "./_test_writers.ts";
 
 for (const subject of READERS) {
   const rules = {
@@ -42,7 +39,7 @@ const RETURNS =
   /^export (?:async )?function (\w+)(?:<.*>)?\([^]*?\): ([^{;]+)[{;]/gm;
 
 Deno.test("every function that returns a reader or a writer is a subject", async () => {
-  const exported = await import("../mod.ts");
+  const exported = await import("../../mod.ts");
   const found = { Reader: new Set<string>(), Writer: new Set<string>() };
   function scan(folder: URL) {
     for (const { name, isDirectory } of Deno.readDirSync(folder)) {
