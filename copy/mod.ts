@@ -26,6 +26,7 @@ export type * from "./connections/types.ts";
 export * from "./connections/with_connection_timeout.ts";
 export * from "./readers/concat_sources.ts";
 export * from "./readers/copy_at.ts";
+export * from "./readers/decompress.ts";
 export * from "./readers/limit_bytes.ts";
 export * from "./readers/skip_bytes.ts";
 export * from "./readers/watch_reads.ts";

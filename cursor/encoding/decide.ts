@@ -8,9 +8,6 @@ import type {
   EncodingOptions,
 } from "./types.ts";
 
-/** No rule looks further. Real XML declarations are under 100 bytes. */
-export const MAX_HEAD = 1024;
-
 /** What a rule answers when only more bytes can tell. */
 const MORE = Symbol();
 
@@ -35,7 +32,6 @@ export function decide(
   ended: boolean,
   { encoding, charset, fallback = "utf-8" }: EncodingOptions,
 ): DetectedEncoding | undefined {
-  ended ||= head.length >= MAX_HEAD;
   const mark = markOf(head, ended, encoding);
   if (mark === MORE) return undefined;
   if (mark) {
@@ -97,7 +93,7 @@ function declaredIn(
   ended: boolean,
 ): string | typeof MORE | undefined {
   if (head.length > 0 && head[0] !== 0x3c) return undefined;
-  const text = String.fromCharCode(...head.subarray(0, MAX_HEAD));
+  const text = String.fromCharCode(...head);
   const match = DECLARED.exec(text);
   if (!match) {
     const open = "<?xml".startsWith(text) || /^<\?xml\s[^>]*$/.test(text);

@@ -1,10 +1,10 @@
 /** Detection on a reader, shared by everything that reads text. */
 
-import { concat } from "../../io/chunks/bytes.ts";
 import { contentTypeOf, parametersOf } from "../../io/chunks/content_type.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import type { Source } from "../../io/types.ts";
-import { decide, MAX_HEAD } from "./decide.ts";
+import { decide } from "./decide.ts";
+import { judgeHead } from "./head.ts";
 import type { DetectedEncoding, EncodingOptions } from "./types.ts";
 
 /**
@@ -21,22 +21,7 @@ export async function detect(
 ): Promise<DetectedEncoding> {
   const { encoding, charset = charsetOf(source), fallback } = options;
   const hints = { encoding, charset, fallback };
-  let head = new Uint8Array();
-  try {
-    let detected = decide(head, false, hints);
-    while (!detected) {
-      const chunk = await input.borrow();
-      if (chunk) {
-        const part = chunk.subarray(0, MAX_HEAD - head.length);
-        head = concat([head, part]);
-        input.unread(chunk.subarray(part.length));
-      }
-      detected = decide(head, chunk === null, hints);
-    }
-    return detected;
-  } finally {
-    input.unread(head);
-  }
+  return await judgeHead(input, (head, ended) => decide(head, ended, hints));
 }
 
 function charsetOf(source: Source | undefined): string | undefined {

@@ -88,12 +88,14 @@ const pipeFed: Wrap = (source, options) => {
   return reader;
 };
 
-const firstPart: Wrap = async (source, options) => {
-  const parts = sluice.splitParts(source, ABSENT, options);
+async function firstOf(parts: AsyncIterable<ByteReader>) {
   const iterator = parts[Symbol.asyncIterator]();
   const { value = sluice.toReader([]) } = await iterator.next();
   return sluice.trackClose(value, { onClose: () => iterator.return!() });
-};
+}
+
+const framed = (start: string, source: Source, end: string) =>
+  sluice.concatSources([new Blob([start]), source, new Blob([end])]);
 
 const remote: ReaderSubject = {
   name: "openRemote",
@@ -211,7 +213,15 @@ export const READERS: ReaderSubject[] = [
     "replace",
     (source, options) => sluice.replace(source, "\n", "\n", options),
   ),
-  over("splitParts", firstPart),
+  over(
+    "splitParts",
+    (source, options) => firstOf(sluice.splitParts(source, ABSENT, options)),
+  ),
+  over("multipart", (source, options) => {
+    const body = framed("--=\r\n\r\n", source, "\r\n--=--");
+    return firstOf(sluice.multipart(body, { boundary: "=", ...options }));
+  }),
+  over("decompress", sluice.decompress),
   over(
     "withTimeout",
     (source, options) =>
