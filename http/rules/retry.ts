@@ -63,6 +63,8 @@ export interface RetryPolicy extends RetryOptions {
   delay: number;
   maxDelay: number;
   maxRetryAfter: number;
+  /** A floor under every wait, which an event stream's server may set. */
+  minDelay?: number | undefined;
 }
 
 const IDEMPOTENT = new Set([
@@ -132,6 +134,9 @@ export function retryDelay(
 ): number | undefined {
   if (asked !== undefined && asked > policy.maxRetryAfter) return undefined;
   const full = policy.delay * 2 ** Math.min(retry - 1, 64);
-  const delay = asked ?? Math.min(full, policy.maxDelay) * (1 - random / 2);
+  const delay = Math.max(
+    asked ?? Math.min(full, policy.maxDelay) * (1 - random / 2),
+    policy.minDelay ?? 0,
+  );
   return delay < timeLeft ? delay : undefined;
 }
