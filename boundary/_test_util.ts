@@ -5,7 +5,8 @@ import { readAll } from "../copy/transfer/read_all.ts";
 import { awkwardSources } from "../testing/awkward/awkward_sources.ts";
 import { seeded } from "../testing/random.ts";
 import type { Source } from "../io/types.ts";
-import { useKernel, WINDOW } from "../io/kernels/kernel.ts";
+import { useKernel } from "../io/kernels/choose_kernel.ts";
+import { WINDOW } from "../io/kernels/kernel.ts";
 import { plainKernel } from "../io/kernels/plain_kernel.ts";
 import { compileWasmKernel } from "../io/kernels/wasm_kernel.ts";
 

@@ -34,6 +34,7 @@ export * from "./timeouts/with_deadline.ts";
 export * from "./timeouts/with_timeout.ts";
 export * from "./timeouts/with_write_timeout.ts";
 export * from "./transfer/copy.ts";
+export type * from "./transfer/copy_options.ts";
 export * from "./transfer/discard.ts";
 export type { Progress, ProgressOptions } from "./transfer/progress.ts";
 export * from "./transfer/read_all.ts";

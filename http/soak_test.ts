@@ -114,7 +114,10 @@ async function liveHeap() {
   return Deno.memoryUsage().heapUsed;
 }
 
-Deno.test(`${REQUESTS} requests need few ports and no more memory`, async () => {
+// The test task passes `--v8-flags=--expose-gc`.
+Deno.test(`${REQUESTS} requests need few ports and no more memory`, {
+  ignore: !globalThis.gc,
+}, async () => {
   const ports = new Set();
   let served = 0;
   await using server = Deno.serve(

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path/posix";
 import manifest from "../deno.json" with { type: "json" };
 import { text } from "../io/_test_tools.ts";
 import npmManifest from "../package.json" with { type: "json" };
+import { cyclesIn, importsOf } from "./imports.ts";
 import { ENTRIES, isTest, projectFiles, ROOT, sourceFiles } from "./project.ts";
 
 const LAYERS = ["io", "cursor", "boundary", "copy", "http", "cli"];
@@ -20,13 +21,6 @@ function mayImport(from, to) {
   return LAYERS.slice(0, LAYERS.indexOf(top) + 1).includes(imported);
 }
 
-function importsOf(path) {
-  const code = Deno.readTextFileSync(ROOT + path).replace(/\/\*[^]*?\*\//g, "");
-  const pattern =
-    /(?:^(?:import|export|\}) ?[^;"]*\bfrom |^import |\bimport\()"(.+?)"/gm;
-  return [...code.matchAll(pattern)].map(([, specifier]) => specifier);
-}
-
 async function deno(...args) {
   const options = { args, cwd: ROOT, env: { NO_COLOR: "1" } };
   const { success, stdout, stderr } = await new Deno.Command(
@@ -39,16 +33,38 @@ async function deno(...args) {
 }
 
 Deno.test("imports point one way, and to the platform alone", () => {
-  assert(importsOf("cli/main.ts").includes("./commands/get.ts"));
+  assert(importsOf("cli/main.ts").includes("cli/commands/get.ts"));
   assert(!mayImport("io/a.ts", "copy/b.ts"));
   assert(!mayImport("testing/a.ts", "http/b.ts"));
   const wrong = sourceFiles().flatMap((path) =>
     importsOf(path)
       .filter((to) =>
-        to.startsWith(".")
-          ? !mayImport(path, join(dirname(path), to))
-          : !PLATFORM.test(to)
+        to.endsWith(".ts") ? !mayImport(path, to) : !PLATFORM.test(to)
       )
+      .map((to) => `${path} imports ${to}`)
+  );
+  assertEquals(wrong, []);
+});
+
+Deno.test("no imports form a cycle, not even those of types", () => {
+  const sample = { a: ["b"], b: ["c", "d"], c: ["d"], d: ["b"] };
+  assertEquals(cyclesIn(new Map(Object.entries(sample))), ["b → c → d → b"]);
+  assert(importsOf("io/chunks/wrap.ts").includes("io/types.ts"));
+  const graph = new Map(sourceFiles().map((path) => [path, importsOf(path)]));
+  assertEquals(cyclesIn(graph), []);
+});
+
+Deno.test("the layers of http import one way", () => {
+  const order = ["rules", "options", "transport", "client"];
+  const rank = (path) => {
+    const [top, folder] = path.split("/");
+    if (top !== "http") return -1;
+    return order.includes(folder) ? order.indexOf(folder) : order.length;
+  };
+  const wrong = sourceFiles().filter((path) => rank(path) >= 0).flatMap((
+    path,
+  ) =>
+    importsOf(path).filter((to) => rank(to) > rank(path))
       .map((to) => `${path} imports ${to}`)
   );
   assertEquals(wrong, []);

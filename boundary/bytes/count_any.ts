@@ -3,7 +3,7 @@ import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { needleOf } from "../iteration/arguments.ts";
 import { pump } from "../iteration/pump.ts";
-import { kernelFor } from "../../io/kernels/kernel.ts";
+import { kernelFor } from "../../io/kernels/choose_kernel.ts";
 import { byteSetOf } from "../search/prefilters.ts";
 import { Scanner } from "../search/scanner.ts";
 

@@ -2,7 +2,8 @@ import { assert, assertEquals, assertStrictEquals } from "@std/assert";
 import { seeded } from "../../testing/random.ts";
 import { count } from "../bytes/count.ts";
 import { KERNELS, testKernels, utf8 } from "../_test_util.ts";
-import { kernelFor, TINY, useKernel, WINDOW } from "../../io/kernels/kernel.ts";
+import { kernelFor, TINY, useKernel } from "../../io/kernels/choose_kernel.ts";
+import { WINDOW } from "../../io/kernels/kernel.ts";
 import { byteSetOf, probeOf } from "./prefilters.ts";
 import { plainKernel } from "../../io/kernels/plain_kernel.ts";
 

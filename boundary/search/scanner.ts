@@ -1,11 +1,7 @@
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { Automaton } from "./automaton.ts";
-import {
-  type Kernel,
-  kernelFor,
-  type Probe,
-  TINY,
-} from "../../io/kernels/kernel.ts";
+import { kernelFor, TINY } from "../../io/kernels/choose_kernel.ts";
+import type { Kernel, Probe } from "../../io/kernels/kernel.ts";
 import { probeOf, SIEVE_DEPTH, sieveOf } from "./prefilters.ts";
 import { SAMPLED_FROM, Sampler } from "./sampler.ts";
 

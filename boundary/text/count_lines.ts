@@ -6,7 +6,8 @@ import { consume } from "../../io/chunks/wrap.ts";
 import type { SignalOptions, Source } from "../../io/types.ts";
 import { checkChoice } from "../iteration/arguments.ts";
 import { pump } from "../iteration/pump.ts";
-import { kernelFor, WINDOW } from "../../io/kernels/kernel.ts";
+import { kernelFor } from "../../io/kernels/choose_kernel.ts";
+import { WINDOW } from "../../io/kernels/kernel.ts";
 import type { LineEndOptions } from "../types.ts";
 
 const LF = 0x0a;

@@ -4,7 +4,7 @@ import type { DecodeOptions } from "../../cursor/encoding/types.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { kernelFor } from "../../io/kernels/kernel.ts";
+import { kernelFor } from "../../io/kernels/choose_kernel.ts";
 import type { ReadTimeouts, Source } from "../../io/types.ts";
 import type { Producer } from "../iteration/batches.ts";
 import { pump } from "../iteration/pump.ts";

@@ -33,8 +33,9 @@ export interface TrackCloseOptions extends SignalOptions {
  * import { assertStringIncludes } from "@std/assert";
  *
  * using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+ * const { hostname, port } = listener.addr;
  * let closedBy = "";
- * const conn = trackClose(await Deno.connect(listener.addr), {
+ * const conn = trackClose(await Deno.connect({ hostname, port }), {
  *   onClose: ({ stack }) => closedBy = stack,
  * });
  * const hangUp = () => conn.close();

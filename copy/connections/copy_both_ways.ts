@@ -51,9 +51,10 @@ const PEER_GONE = ["NotConnected", "BrokenPipe"];
  * import { assertEquals } from "@std/assert";
  *
  * using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
- * using client = await Deno.connect(listener.addr);
+ * const { hostname, port } = listener.addr;
+ * using client = await Deno.connect({ hostname, port });
  * const front = await listener.accept();
- * const back = await Deno.connect(listener.addr);
+ * const back = await Deno.connect({ hostname, port });
  * using server = await listener.accept();
  * const relayed = copyBothWays(front, back, { idleTimeout: 60_000, close: true });
  *

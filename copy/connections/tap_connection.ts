@@ -55,8 +55,9 @@ export interface TapOptions extends SignalOptions {
  * import { assertEquals } from "@std/assert";
  *
  * using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+ * const { hostname, port } = listener.addr;
  * const outgoing = awkwardWriter();
- * const conn = tapConnection(await Deno.connect(listener.addr), {
+ * const conn = tapConnection(await Deno.connect({ hostname, port }), {
  *   outgoing,
  *   onError: (error, side) => console.error(`The ${side} tap failed:`, error),
  * });

@@ -17,7 +17,8 @@ import type { ByteConnection, Connection } from "./types.ts";
  * import { assertRejects } from "@std/assert";
  *
  * using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
- * await using conn = withConnectionTimeout(await Deno.connect(listener.addr), {
+ * const { hostname, port } = listener.addr;
+ * await using conn = withConnectionTimeout(await Deno.connect({ hostname, port }), {
  *   idleTimeout: 10,
  * });
  * await assertRejects(() => conn.read(new Uint8Array(16)), TimeoutError);

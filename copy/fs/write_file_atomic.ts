@@ -3,7 +3,7 @@ import { requireFiles } from "../../io/platform/runtime.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Source } from "../../io/types.ts";
-import type { CopyOptions } from "../transfer/copy.ts";
+import type { CopyOptions } from "../transfer/copy_options.ts";
 import { Transfer } from "../transfer/transfer.ts";
 import { commitFile } from "./commit.ts";
 import { fileJob } from "./primitives/file_job.ts";

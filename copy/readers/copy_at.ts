@@ -2,7 +2,8 @@ import { checkCount } from "../../io/checks/check.ts";
 import { closeResource } from "../../io/chunks/closing.ts";
 import { checkMethods, excursion } from "../../io/seek/excursion.ts";
 import type { Closer, Reader, Seeker, Sink } from "../../io/types.ts";
-import { copy, type CopyOptions } from "../transfer/copy.ts";
+import { copy } from "../transfer/copy.ts";
+import type { CopyOptions } from "../transfer/copy_options.ts";
 
 /** Options for {@linkcode copyAt}. */
 export interface CopyAtOptions extends CopyOptions {

@@ -1,6 +1,6 @@
 import { deferred, noop } from "../../io/time/scheduling.ts";
 import type { Sink, Source } from "../../io/types.ts";
-import type { CopyOptions } from "./copy.ts";
+import type { CopyOptions } from "./copy_options.ts";
 import { checkProgressOptions, type Progress } from "./progress.ts";
 import { Transfer } from "./transfer.ts";
 

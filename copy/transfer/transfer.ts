@@ -10,7 +10,7 @@ import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Sink, Source } from "../../io/types.ts";
-import type { CopyOptions } from "./copy.ts";
+import type { CopyOptions } from "./copy_options.ts";
 import { checkProgressOptions, ProgressMeter } from "./progress.ts";
 import { Throttle } from "./throttle.ts";
 

@@ -1,6 +1,7 @@
 /** Counting lines in bytes or code points. */
 
-import { kernelFor, WINDOW } from "../../io/kernels/kernel.ts";
+import { kernelFor } from "../../io/kernels/choose_kernel.ts";
+import { WINDOW } from "../../io/kernels/kernel.ts";
 
 export const LF = 0x0a;
 export const CR = 0x0d;

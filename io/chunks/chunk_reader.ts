@@ -30,7 +30,7 @@ interface PendingRead {
   wait?: Wait | undefined;
 }
 
-type State =
+type ReaderState =
   | { kind: "open" | "ended" }
   | { kind: "failed" | "released"; reason: unknown }
   | { kind: "closed"; reason: unknown; closing: Promise<void> };
@@ -64,7 +64,7 @@ export class ChunkReader implements ByteReader {
   readonly #reads: PendingRead[] = [];
   /** Bytes that have arrived and are unread; the last comes first. */
   readonly #unread: Uint8Array[] = [];
-  #state: State = { kind: "open" };
+  #state: ReaderState = { kind: "open" };
   /** The read that the pending call to the source was made for. */
   #pullingFor: PendingRead | undefined;
   /** The last chunk that was read into our own buffer. */
@@ -201,7 +201,7 @@ export class ChunkReader implements ByteReader {
   }
 
   /** Rejects the pending reads, and returns the unread bytes. */
-  #shut(state: State): Uint8Array[] {
+  #shut(state: ReaderState): Uint8Array[] {
     this.#state = state;
     this.#scratch = undefined;
     const rest = this.#unread.splice(0);
@@ -309,7 +309,7 @@ export class ChunkReader implements ByteReader {
   }
 
   /** Notes that the source has no more to give. */
-  #finish(state: State): void {
+  #finish(state: ReaderState): void {
     if (this.#state.kind === "open") this.#state = state;
     this.#watchdog?.dispose();
   }

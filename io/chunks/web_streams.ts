@@ -2,11 +2,20 @@
 
 import type { ByteWriter } from "../types.ts";
 import type { Bytes } from "./bytes.ts";
-import type { ChunkReader } from "./chunk_reader.ts";
+import type { Chunk } from "./chunk_source.ts";
 import { onAbort } from "../time/scheduling.ts";
 
+/** What these need of a `ChunkReader`, which has the contracts. */
+interface Input {
+  borrow(max: number): Promise<Chunk>;
+  take(): Promise<Bytes | null>;
+  fill(buffer: Uint8Array): Promise<Chunk>;
+  close(): Promise<void>;
+  abort(reason: unknown): Promise<void>;
+}
+
 /** A byte stream that reads only on demand and closes `reader` on any exit. */
-export function byteStreamOf(reader: ChunkReader): ReadableStream<Bytes> {
+export function byteStreamOf(reader: Input): ReadableStream<Bytes> {
   return new ReadableStream({
     type: "bytes",
     async pull(controller) {
@@ -61,7 +70,7 @@ function respondInPlace(
  * `return()` while a `next()` is pending.
  */
 export function chunkIteratorOf(
-  reader: ChunkReader,
+  reader: Input,
 ): AsyncIterableIterator<Bytes> {
   let done = false;
   const finish = async (): Promise<IteratorResult<Bytes>> => {

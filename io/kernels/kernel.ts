@@ -1,13 +1,7 @@
-/** The loops that touch every byte, and the choice between their two forms. */
-
-import { plainKernel } from "./plain_kernel.ts";
-import { compileWasmKernel } from "./wasm_kernel.ts";
+/** The loops that touch every byte, which WebAssembly and JavaScript both have. */
 
 /** The most bytes that a kernel takes in one call. */
 export const WINDOW = 64 * 1024;
-
-/** Below this many bytes, the copy into Wasm costs more than SIMD saves. */
-export const TINY = 48;
 
 /** A needle, and the offsets of the three bytes that the filter looks for. */
 export interface Probe {
@@ -48,17 +42,4 @@ export interface Kernel {
   countBytes(chunk: Uint8Array, set: Uint8Array): number;
   /** Counts the LFs and, with `loneCr`, the CRs that no LF follows. */
   countLineEnds(chunk: Uint8Array, loneCr: boolean): number;
-}
-
-let chosen: Kernel | undefined;
-
-/** The kernel for a chunk of `length` bytes. Wasm is compiled on first use. */
-export function kernelFor(length: number): Kernel {
-  if (length < TINY) return plainKernel;
-  return chosen ??= compileWasmKernel() ?? plainKernel;
-}
-
-/** Overrules the choice, or with `undefined` leaves it open again. */
-export function useKernel(kernel: Kernel | undefined): void {
-  chosen = kernel;
 }
