@@ -1,7 +1,5 @@
 import { createClient } from "../../http/client/create_client.ts";
 import { download, type DownloadResult } from "../../http/download/download.ts";
-import { DownloadContext } from "../../http/download/context.ts";
-import { downloadToSink } from "../../http/download/to_sink.ts";
 import { reasonOf } from "../../io/platform/errors.ts";
 import { fs } from "../../io/platform/fs.ts";
 import { stdout } from "../../io/platform/stdio.ts";
@@ -43,11 +41,8 @@ export const command: Command = {
     let result;
     try {
       if (options.path === "-") {
-        const context = new DownloadContext(url, options);
-        const written = await context.run(() =>
-          downloadToSink(context, stdout)
-        );
-        result = { path: "-", ...written };
+        const to = { path: undefined, sink: stdout };
+        result = { ...await download(url, { ...options, ...to }), path: "-" };
       } else result = await download(url, options);
     } finally {
       status?.clear();

@@ -4,7 +4,7 @@ import { parseHeaders } from "../../http/client/request.ts";
 import { checkHttp, parseUrl } from "../../http/rules/url.ts";
 import { parseChecksum } from "../../http/download/verify/checksum.ts";
 import type { DownloadOptions } from "../../http/download/download.ts";
-import { MAX_SEGMENTS } from "../../http/download/context.ts";
+import { MAX_SEGMENTS } from "../../http/download/check_options.ts";
 import { parseFlags, UsageError } from "../command.ts";
 import { parseCount, parseDuration, parseSize } from "../units.ts";
 

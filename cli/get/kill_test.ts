@@ -56,6 +56,8 @@ async function killOften(segments) {
     const { code, signal } = await ended;
     assert(signal === "SIGKILL" || code === 0);
     most = Math.max(most, await inspect(t));
+    // A finished file would not be fetched again under its checksum.
+    await Deno.writeFile(t.path, OLD);
   }
   const claimed = await inspect(t);
   assertEquals(JSON.parse((await sluice(args)).stdout).resumed, claimed);

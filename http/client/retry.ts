@@ -10,7 +10,6 @@ import {
   type FailedAttempt,
   isIdempotent,
   mayPass,
-  policyWithin,
   retryAfter,
   retryDelay,
 } from "../rules/retry.ts";
@@ -92,17 +91,13 @@ export async function waitToResume(
 }
 
 /** How long to wait for the next attempt, if there is to be one. */
-async function delayAfter(
+export async function delayAfter(
   call: Call,
   outcome: Partial<FailedAttempt>,
 ): Promise<number | undefined> {
-  const { watchdog, request, settings, retryFor } = call;
+  const { watchdog, request, settings } = call;
   watchdog.throwIfFailed();
-  const failingFor = watchdog.elapsed -
-    (call.failingSince ??= watchdog.elapsed);
-  const policy = retryFor === undefined
-    ? settings.retry
-    : policyWithin(settings.retry, retryFor - failingFor);
+  const policy = call.policyAfter?.(outcome) ?? settings.retry;
   if (call.retries >= policy.limit || request.upload?.once) return undefined;
   const ruling = policy.shouldRetry && await watchdog.wait(
     promiseTry(() => policy.shouldRetry!({ ...outcome, ...call.identity })),

@@ -1,27 +1,22 @@
-import {
-  checkProgressOptions,
-  ProgressMeter,
-} from "../../copy/transfer/progress.ts";
+import { ProgressMeter } from "../../copy/transfer/progress.ts";
 import { Throttle } from "../../copy/transfer/throttle.ts";
-import { checkCap, checkCount, checkPositive } from "../../io/checks/check.ts";
+import { LimitError } from "../../io/errors.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
-import { ChangedError, LimitError } from "../../io/errors.ts";
-import { borrow, type Borrowed, prepareRanged } from "../client/borrow.ts";
-import { Call, type PreparedRequest } from "../transport/call.ts";
-import { send } from "../client/retry.ts";
+import { borrow, type Borrowed } from "../client/borrow.ts";
+import type { Settings } from "../options/settings.ts";
 import type { RequestOptions } from "../options/types.ts";
-import { isAll } from "../rules/continuation.ts";
-import { cannotFetch, statusError } from "../rules/failures.ts";
-import {
-  type FileVersion,
-  fileVersionOf,
-  type FirstResponse,
-} from "./file_version.ts";
+import { cannotFetch } from "../rules/failures.ts";
+import { hasOffsets } from "../rules/version.ts";
+import { Call, type PreparedRequest } from "../transport/call.ts";
+import type { BatchLink } from "./batch/link.ts";
+import { checkDownloadOptions } from "./check_options.ts";
+import type { FileVersion } from "./file_version.ts";
+import { CookieJar } from "./sources/cookie_jar.ts";
+import { RetryBudget } from "./sources/retry_budget.ts";
+import type { DownloadOptions, DownloadStatus } from "./types.ts";
 import { type Checksum, parseChecksum } from "./verify/checksum.ts";
 import { parseReprDigest } from "./verify/digests.ts";
-import type { DownloadOptions } from "./types.ts";
-
-export const MAX_SEGMENTS = 64;
+import { canVerify, checkVerifiable } from "./verify/verifier.ts";
 
 // Five retries from 500 ms on span 8 to 15 s, enough for a server to restart.
 const DEFAULTS: RequestOptions = {
@@ -32,42 +27,50 @@ const DEFAULTS: RequestOptions = {
 
 /** What the parts of one download share: its options, clocks and calls. */
 export class DownloadContext {
-  readonly url: URL;
-  readonly segments: number;
+  readonly options: DownloadOptions;
+  /** Those of each call. */
+  readonly settings: Settings;
+  /** The caller's. */
+  readonly checksum: Checksum | undefined;
+  readonly batch: BatchLink | undefined;
   readonly watchdog: Watchdog;
   readonly meter: ProgressMeter;
   readonly throttle: Throttle;
-  readonly #request: PreparedRequest;
+  readonly budget: RetryBudget;
   readonly #client: Borrowed;
-  readonly #checksum: Checksum | undefined;
-  readonly #maxBytes: number;
-  readonly #calls: Call[] = [];
+  readonly #cookies = new CookieJar();
+  readonly #calls = new Set<Call>();
+  #endedAttempts = 0;
+  #status: DownloadStatus | undefined;
 
   /** Throws for a bad argument. Otherwise `run` must follow. */
-  constructor(url: string | URL, options: DownloadOptions) {
-    const { segments = 1, rate = Infinity, checksum, signal } = options;
-    this.segments = checkCount("segments", segments, 1);
-    if (segments > MAX_SEGMENTS) {
-      throw new RangeError(
-        `segments must be ${MAX_SEGMENTS} at most, not ${segments}`,
-      );
+  constructor(options: DownloadOptions, batch?: BatchLink) {
+    checkDownloadOptions(options);
+    const { rate = Infinity, checksum, signal } = options;
+    if (checksum !== undefined) {
+      checkVerifiable(this.checksum = parseChecksum(checksum));
     }
-    checkPositive("rate", rate);
-    checkProgressOptions(options);
-    this.#maxBytes = checkCap("maxBytes", options.maxBytes ?? Infinity);
-    if (checksum !== undefined) this.#checksum = parseChecksum(checksum);
-    this.#request = prepareRanged(url, options);
-    this.url = this.#request.url;
+    this.options = options;
+    this.batch = batch;
     this.#client = borrow(options, DEFAULTS);
-    const { timeout } = this.#client.settings;
-    this.watchdog = new Watchdog({ signal, timeout });
+    const { settings, isRetrySet } = this.#client;
+    this.settings = {
+      ...settings,
+      timeout: undefined,
+      onEvent: this.#fatal(settings.onEvent),
+      onTrace: this.#fatal(settings.onTrace),
+    };
+    this.watchdog = new Watchdog({ signal, timeout: settings.timeout });
     this.meter = new ProgressMeter(options, this.watchdog);
-    this.throttle = new Throttle(rate, this.watchdog);
+    this.throttle = batch?.throttle ?? new Throttle(rate, this.watchdog);
+    this.budget = new RetryBudget(settings, options, isRetrySet);
   }
 
   /** How many requests have been made, redirects not counted. */
   get attempts(): number {
-    return this.#calls.reduce((sum, call) => sum + call.attempts, 0);
+    let sum = this.#endedAttempts;
+    for (const call of this.#calls) sum += call.attempts;
+    return sum;
   }
 
   /** Runs the download, and leaves nothing open however it ends. */
@@ -84,62 +87,77 @@ export class DownloadContext {
   }
 
   /** A new call. Each lane has connections of its own, over HTTP/2 too. */
-  call(lane = 0): Call {
+  createCall(request: PreparedRequest, lane = 0): Call {
     const call = new Call(
       this.#client.transport,
-      { ...this.#client.settings, timeout: undefined },
-      { ...this.#request, signal: this.watchdog.signal },
+      this.settings,
+      { ...request, signal: this.watchdog.signal },
       lane === 0 ? "" : ` ${lane}`,
     );
     call.job = this.watchdog;
-    this.#calls.push(call);
+    call.cookies = this.#cookies;
+    call.onFail = () => {
+      this.#calls.delete(call);
+      this.#endedAttempts += call.attempts;
+    };
+    this.#calls.add(call);
     return call;
+  }
+
+  /** Tells `onStatus` of `changes`, if they are any or this is the last time. */
+  report(changes: Partial<DownloadStatus>, isLast = false): void {
+    const before = this.#status;
+    const { path = "", kept = 0, cannotResume } = { ...before, ...changes };
+    this.#status = { path, kept, ...cannotResume && { cannotResume } };
+    const isNew = path !== before?.path || kept !== before.kept ||
+      cannotResume !== before.cannotResume;
+    if (isNew || isLast) this.#fatal(this.options.onStatus)?.(this.#status);
   }
 
   /** The digests that content of `version` must have. */
   checksums(version: FileVersion): Checksum[] {
-    const checksums = [this.#checksum, parseReprDigest(version.digest)]
-      .filter((checksum) => checksum !== undefined);
+    const checksums = [this.checksum, parseReprDigest(version.digest)]
+      .filter(canVerify);
     // A store's digest adds nothing to those but the time it takes.
-    const { storeDigest } = version;
-    return checksums.length === 0 && storeDigest ? [storeDigest] : checksums;
+    return checksums.length > 0
+      ? checksums
+      : [version.storeDigest].filter(canVerify);
   }
 
   /** Whether parts of `version` from several responses may be joined. */
   mayJoin(version: FileVersion): boolean {
-    return this.#client.settings.resume &&
+    return this.settings.resume &&
       (version.validator !== undefined || this.checksums(version).length > 0);
   }
 
-  checkSize(size: number | undefined): void {
-    const limit = this.#maxBytes;
-    if (size === undefined || size <= limit) return;
-    const why = `it is larger than maxBytes (${limit} bytes)`;
-    throw new LimitError(cannotFetch(this.url, why), {
-      option: "maxBytes",
-      limit,
-    });
+  /** Why `version` cannot be resumed and what would help, if it cannot. */
+  whyNotResumable(version: FileVersion): string | undefined {
+    if (!this.settings.resume) return "resume is turned off";
+    if (!hasOffsets(version)) {
+      return "the server compresses it and this runtime decodes it; " +
+        "a later Deno would keep the bytes as sent";
+    }
+    return this.mayJoin(version)
+      ? undefined
+      : "the server gives no strong ETag or Last-Modified to tell versions " +
+        "apart by; a checksum would let it resume";
   }
 
-  /** Asks for the whole file; if `ranged`, in a way that shows if ranges work. */
-  async open(call: Call, ranged: boolean): Promise<FirstResponse> {
-    const response = await send(call, ranged ? { range: "bytes=0-" } : {});
-    const { status, content: { range, size, coding } } = response;
-    const version = fileVersionOf(response);
-    // The numbers of a range may count bytes that the runtime has decoded.
-    const isSound = coding === "as sent" || range?.end === Infinity;
-    if (
-      range?.start === 0 && isSound &&
-      (isAll(range, size) || this.mayJoin(version))
-    ) return { response, version, range };
+  checkSize(url: URL, size: number | undefined): void {
+    const { maxBytes: limit = Infinity } = this.options;
+    if (size === undefined || size <= limit) return;
+    const why = `it is larger than maxBytes (${limit} bytes)`;
+    throw new LimitError(cannotFetch(url, why), { option: "maxBytes", limit });
+  }
 
-    await response.discard();
-    const hasContent = status === 200 || status === 203 || status === 206;
-    if (ranged && (hasContent || status === 416)) {
-      return await this.open(call, false);
-    }
-    if (!hasContent) throw statusError(response.response, this.url);
-    const why = "the server sent a part when asked for the whole";
-    throw new ChangedError(cannotFetch(this.url, why));
+  /** What a caller's callback throws ends the download, whatever mirrors remain. */
+  #fatal<T>(callback?: (value: T) => void): ((value: T) => void) | undefined {
+    return callback && ((value) => {
+      try {
+        callback(value);
+      } catch (error) {
+        this.watchdog.fail(error);
+      }
+    });
   }
 }

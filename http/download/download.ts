@@ -1,16 +1,4 @@
-import { resolveTarget } from "../../copy/fs/target.ts";
-import { checkPath } from "../../copy/fs/primitives/paths.ts";
-import { checkOptions } from "../../io/checks/check.ts";
-import { printable } from "../../io/checks/printable.ts";
-import { systemError } from "../../io/platform/errors.ts";
-import { fs } from "../../io/platform/fs.ts";
-import { requireFiles } from "../../io/platform/runtime.ts";
-import { noop } from "../../io/time/scheduling.ts";
-import type { Closer, Writer } from "../../io/types.ts";
-import { diskError } from "./disk/disk_error.ts";
-import { DownloadContext } from "./context.ts";
-import { FileDownload } from "./to_file.ts";
-import { downloadToSink } from "./to_sink.ts";
+import { runDownload } from "./run_download.ts";
 import type { DownloadOptions, DownloadResult, DownloadUrl } from "./types.ts";
 
 export type * from "./types.ts";
@@ -40,59 +28,13 @@ export type * from "./types.ts";
  * await Deno.remove(folder, { recursive: true });
  * ```
  *
- * @param url What to download.
+ * @param url What to download, or a function that gives a fresh link to it.
  * @param options Where to, and how.
  * @returns The path, the size and what it took.
  */
-export async function download(
+export function download(
   url: DownloadUrl,
   options: DownloadOptions = {},
 ): Promise<DownloadResult> {
-  requireFiles("download");
-  checkOptions(options);
-  const given = checkPath("path", options.path ?? ".");
-  const context = new DownloadContext(
-    typeof url === "function" ? await url() : url,
-    options,
-  );
-  return await context.run(async () => {
-    const { path, kind } = await resolveTarget(given).catch((error) => {
-      throw diskError(error, given);
-    });
-    if (kind === "special") {
-      return {
-        path,
-        ...await downloadToSink(context, await openSpecial(path, context)),
-      };
-    }
-    if (kind === "missing" && /[/\\]$/.test(given)) {
-      throw systemError(
-        "NotFound",
-        printable(`Cannot write to ${given}: the folder does not exist`),
-      );
-    }
-    return await new FileDownload(context).run(path, {
-      isFolder: kind === "folder",
-      keepPartial: options.keepPartial ?? true,
-    });
-  });
-}
-
-/** Opening a FIFO waits for its reader, who may never come. */
-async function openSpecial(
-  path: string,
-  context: DownloadContext,
-): Promise<Writer & Closer> {
-  const named = (error: unknown) => Promise.reject(diskError(error, path));
-  const opening = fs().open(path, { append: true }).catch(named);
-  try {
-    const file = await context.watchdog.wait(opening);
-    return {
-      write: (p) => file.write(p).catch(named),
-      close: () => file.close(),
-    };
-  } catch (error) {
-    opening.then((file) => file.close(), noop);
-    throw error;
-  }
+  return runDownload(url, options);
 }

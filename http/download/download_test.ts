@@ -305,8 +305,10 @@ Deno.test("checksums are taken in every form", async () => {
         faults: [null, { effect: "replace", body: "other" }],
       });
       await t.run({ checksum });
-      await assertRejects(() => t.run({ checksum }), ChecksumError, algorithm);
       await t.assertHolds(body);
+      await Deno.writeTextFile(t.path, "old");
+      await assertRejects(() => t.run({ checksum }), ChecksumError, algorithm);
+      await t.assertHolds(bytes("old"));
     }
   }
 });

@@ -1,8 +1,5 @@
-import type { Range } from "../rules/content.ts";
-import { type Version, versionOf } from "../rules/version.ts";
-import type { ResponseReader } from "../transport/response_reader.ts";
+import { hasOffsets, type Version } from "../rules/version.ts";
 import type { Checksum } from "./verify/checksum.ts";
-import { bodyFactsOf, storeDigestOf } from "./verify/digests.ts";
 
 /** A version of a file, with what only a download has a use for. */
 export interface FileVersion extends Version {
@@ -10,29 +7,29 @@ export interface FileVersion extends Version {
   storeDigest?: Checksum | undefined;
 }
 
-/** A response that starts at the first byte. */
-export interface FirstResponse {
-  response: ResponseReader;
-  version: FileVersion;
-  range: Range;
-}
-
-export function fileVersionOf(response: ResponseReader): FileVersion {
-  const storeDigest = storeDigestOf(response.headers, bodyFactsOf(response));
-  return { ...versionOf(response), storeDigest };
-}
-
-/** A response with all of the content, as the first of a download. */
-export function firstResponseOf(
-  response: ResponseReader,
-  size: number | undefined,
-): FirstResponse {
-  const range = { start: 0, end: size ?? Infinity };
-  const facts = { ...bodyFactsOf(response), isWhole: true, size };
-  const storeDigest = storeDigestOf(response.headers, facts);
+/** `version` without what may differ between two servers of the same bytes. */
+export function withoutValidators(version: FileVersion): FileVersion {
+  const { size, encoding, type } = version;
   return {
-    response,
-    version: { ...versionOf(response), size, storeDigest },
-    range,
+    size,
+    encoding,
+    type,
+    etag: undefined,
+    lastModified: undefined,
+    validator: undefined,
+    digest: undefined,
+    nameHash: undefined,
   };
+}
+
+/** Whether `withoutValidators` would make more answers fit `version`. */
+export function hasValidators(version: FileVersion): boolean {
+  const { etag, lastModified, digest, nameHash } = version;
+  return !!(etag ?? lastModified ?? digest ?? nameHash);
+}
+
+/** The field of a result that tells of a content coding left on the bytes. */
+export function encodingOf(version: FileVersion): { encoding?: string } {
+  const { encoding } = version;
+  return encoding && hasOffsets(version) ? { encoding } : {};
 }

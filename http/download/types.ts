@@ -1,4 +1,5 @@
 import type { ProgressOptions } from "../../copy/transfer/progress.ts";
+import type { Sink } from "../../io/types.ts";
 import type { FetchingOptions } from "../client/borrow.ts";
 
 /**
@@ -14,7 +15,7 @@ export type DownloadUrl =
 export interface DownloadStatus {
   /** The file. In a folder it is a guess from the URL until the server names it. */
   path: string;
-  /** How many bytes on disk a later run would resume from. */
+  /** The bytes on disk from an earlier run, or after a failure, for a later one. */
   kept: number;
   /** Why the download cannot be resumed and what would help, if it cannot. */
   cannotResume?: string;
@@ -33,6 +34,12 @@ export interface DownloadOptions extends FetchingOptions, ProgressOptions {
    * @default {"."}
    */
   path?: string | URL | undefined;
+  /**
+   * What to write to in place of a file. It needs no file system. There is one
+   * stream, which cannot restart, and `checksum` judges it afterwards. The sink
+   * stays open on success, and is aborted on failure.
+   */
+  sink?: Sink | undefined;
   /**
    * The digest that the file must have: bare hex, `"sha256:HEX"` or
    * `"sha256-BASE64"`, with `sha256`, `sha384`, `sha512`, `sha1` or `md5`. A file
@@ -64,7 +71,8 @@ export interface DownloadOptions extends FetchingOptions, ProgressOptions {
   /**
    * How long a download that has had bytes keeps trying without progress, in
    * milliseconds. A `Retry-After` within that time is waited out. The default
-   * holds only if neither you nor the client set `retry`.
+   * holds only if neither you nor the client set `retry`. A time that you set
+   * also holds for a server that has answered with no more than a status.
    *
    * @default {300000}
    */
@@ -95,7 +103,7 @@ export interface DownloadOptions extends FetchingOptions, ProgressOptions {
    */
   keepPartial?: boolean | undefined;
   /**
-   * Is called before the first request, when the name or `cannotResume` changes,
+   * Is called before the first request, when any of its fields changes,
    * and once more after a failure or an abort. If it throws, the download fails.
    */
   onStatus?: ((status: DownloadStatus) => void) | undefined;
@@ -103,7 +111,7 @@ export interface DownloadOptions extends FetchingOptions, ProgressOptions {
 
 /** What {@linkcode download} has done. */
 export interface DownloadResult {
-  /** Where the file is. */
+  /** Where the file is; `""` for a `sink`. */
   path: string;
   /** Its size in bytes. */
   size: number;

@@ -35,6 +35,18 @@ function escapeBytes(text: string): string {
   );
 }
 
+/** `headers` without those that look like credentials, but for the `allowed`. */
+export function headersForOtherOrigin(
+  headers: Headers,
+  allowed: readonly string[] = [],
+): Headers {
+  return new Headers(
+    [...headers].filter(([name]) =>
+      !(name === "host" || isSecretHeader(name)) || allowed.includes(name)
+    ),
+  );
+}
+
 /**
  * The request that a redirect asks for. Throws if there can be none. `allowed`
  * names headers that may go to another origin though they look like secrets.
@@ -56,13 +68,11 @@ export function nextHop(
     ? hop.method !== "HEAD" && hop.method !== "GET"
     : status < 303 && hop.method === "POST";
   const leaves = url.origin !== hop.url.origin;
-  const headers = new Headers(
-    [...hop.headers ?? []].filter(([name]) =>
-      !(becomesGet && ABOUT_THE_BODY.test(name)) &&
-      !(leaves && (name === "host" || isSecretHeader(name)) &&
-        !allowed.includes(name))
-    ),
+  const kept = new Headers(
+    [...hop.headers ?? []]
+      .filter(([name]) => !(becomesGet && ABOUT_THE_BODY.test(name))),
   );
+  const headers = leaves ? headersForOtherOrigin(kept, allowed) : kept;
   return {
     url,
     method: becomesGet ? "GET" : hop.method,

@@ -3,6 +3,7 @@ import type { Settings } from "../options/settings.ts";
 import type { ClientEvent } from "../options/types.ts";
 import { redactHeaders, safeUrl } from "../rules/secrets.ts";
 import type { Hop } from "../rules/redirect.ts";
+import type { FailedAttempt, RetryPolicy } from "../rules/retry.ts";
 import type { Exchange } from "./exchange.ts";
 import type { Transport } from "./transport.ts";
 import type { Upload } from "./upload.ts";
@@ -40,10 +41,8 @@ export class Call {
   attempts = 0;
   /** The retries since the last progress. */
   retries = 0;
-  /** When the first failure since then came, on the clock of `watchdog`. */
-  failingSince: number | undefined;
-  /** If set, retries go on for this long without progress, however many. */
-  retryFor: number | undefined;
+  /** Gives the rules after each failure, in place of those of the settings. */
+  policyAfter: ((failure: Partial<FailedAttempt>) => RetryPolicy) | undefined;
   cookies: CookieStore | undefined;
   exchange: Exchange | undefined;
   /** Set once the server has ignored a range that came with `If-Range`. */
@@ -109,7 +108,6 @@ export class Call {
   /** Gives the call all its retries anew. */
   noteProgress(): void {
     this.retries = 0;
-    this.failingSince = undefined;
   }
 
   /** Ends the call and whatever it has under way. */

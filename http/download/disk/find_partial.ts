@@ -6,9 +6,14 @@ import { printable } from "../../../io/checks/printable.ts";
 import { systemError } from "../../../io/platform/errors.ts";
 import { fs } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
-import { PartialFile, type PartialFileOwner } from "./partial_file.ts";
+import {
+  PartialFile,
+  type PartialFileOwner,
+  SMALL_DOWNLOAD,
+} from "./partial_file.ts";
 import { PART_SUFFIX, STATE_SUFFIX, stemOf } from "./partial_names.ts";
-import { readState } from "./state.ts";
+import { readState, type State } from "./state.ts";
+import { noteState, statesIn } from "./state_index.ts";
 
 /** The partial file for `path`, whatever it holds. */
 export async function partialAt(
@@ -23,39 +28,50 @@ export async function partialAt(
   );
 }
 
-/** The partial file that an earlier run for this URL has left in `folder`. */
+/** The partial file that an earlier run for this link has left in `folder`. */
 export async function partialIn(
   folder: string,
   owner: PartialFileOwner,
 ): Promise<PartialFile | undefined> {
-  for await (const { name } of fs().readDir(folder)) {
-    if (!name.endsWith(STATE_SUFFIX)) continue;
+  for (const [name, listed] of await statesIn(folder)) {
+    if (!await owner.isOwn(listed)) continue;
     const path = inFolder(folder, name);
     const state = await readState(path);
-    if (typeof state === "object" && state.urlHash === owner.urlHash) {
+    if (typeof state === "object" && await owner.isOwn(state)) {
       return await partialAt(path.slice(0, -STATE_SUFFIX.length), owner);
     }
+    noteState(path);
   }
   return undefined;
 }
 
-/** A partial file for `path` or a numbered form of it, that harms no other. */
+/**
+ * A partial file for `path` or a numbered form of it, that harms no other. One of
+ * another link is taken only if it `isAlike`. Those that a killed small download
+ * may have left, with no state, are added to `strays`.
+ */
 export function partialBeside(
   path: string,
   owner: PartialFileOwner,
+  { isAlike, strays }: { isAlike(state: State): boolean; strays: string[] },
 ): Promise<PartialFile> {
   return claimName(path, async (base) => {
     const stem = await stemOf(base);
-    const state = await readState(stem + STATE_SUFFIX);
-    if (typeof state === "object" && state.urlHash === owner.urlHash) {
+    const [state, part] = await Promise.all([
+      readState(stem + STATE_SUFFIX),
+      fs().lstat(stem + PART_SUFFIX).catch(noop),
+    ]);
+    if (typeof state === "object" && await owner.isOwn(state)) {
       return await partialAt(base, owner);
     }
-    const part = await fs().lstat(stem + PART_SUFFIX).catch(noop);
     const isFree = state === "missing"
       ? !part || (part.isFile && part.size === 0)
-      : state === "torn" && part?.isFile;
+      : part?.isFile && (state === "torn" || isAlike(state));
     const partial = isFree && await PartialFile.open(base, owner);
     if (partial) return partial;
+    if (state === "missing" && part?.isFile && part.size <= SMALL_DOWNLOAD) {
+      strays.push(stem + PART_SUFFIX);
+    }
     throw systemError("AlreadyExists", `${base}${PART_SUFFIX} is taken`);
   });
 }

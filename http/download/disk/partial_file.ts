@@ -1,17 +1,20 @@
 import { commitFile, syncFolder } from "../../../copy/fs/commit.ts";
 import { concat, KiB, MiB } from "../../../io/chunks/bytes.ts";
 import { fs } from "../../../io/platform/fs.ts";
-import { dirname } from "../../../io/platform/path.ts";
+import { basename, dirname } from "../../../io/platform/path.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Range } from "../../rules/content.ts";
 import type { FileVersion } from "../file_version.ts";
-import { union } from "../ranges.ts";
+import { safeName } from "../names/file_name.ts";
+import { sizeOf, union } from "../ranges.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import { diskError } from "./disk_error.ts";
 import { LockedFile } from "./locked_file.ts";
 import { PART_SUFFIX, STATE_SUFFIX, stemOf } from "./partial_names.ts";
+import type { Provenance } from "./provenance.ts";
 import { sha256Hex } from "./sha256.ts";
-import { readState, removeState, writeState } from "./state.ts";
+import { readState, removeState, type State, writeState } from "./state.ts";
+import { noteState } from "./state_index.ts";
 
 /** How much of the end of each range goes into `sampleHash`. */
 const SAMPLE = 4 * KiB;
@@ -21,7 +24,10 @@ export const SMALL_DOWNLOAD: number = MiB;
 
 /** Who a partial file is for. */
 export interface PartialFileOwner {
-  urlHash: string;
+  /** Whether `state` is of a link of this download. */
+  isOwn(state: State): Promise<boolean>;
+  /** Whether its bytes may be resumed, which a checksum allows for any link. */
+  mayResume(state: State): Promise<boolean>;
   /** Ends the wait for a lock. */
   signal?: AbortSignal;
   /** Is told if a save in the background fails. */
@@ -30,8 +36,12 @@ export interface PartialFileOwner {
 
 /** `PATH.part` with its state file, which never claims more than is on disk. */
 export class PartialFile {
-  /** The path of the finished file. */
-  readonly base: string;
+  /** The name that the finished file is to have. */
+  name: string;
+  /** The state of an earlier run, if its bytes have been taken over. */
+  earlier: State | undefined;
+  /** Tells where the bytes that are being written are from. */
+  provenance: (() => Promise<Provenance>) | undefined;
   /** What the bytes are part of; unset until a response has told. */
   version: FileVersion | undefined;
   /** The bytes that have been written. */
@@ -41,9 +51,10 @@ export class PartialFile {
   readonly #file: LockedFile;
   readonly #statePath: string;
   readonly #mode: number;
-  readonly #urlHash: string;
+  readonly #stemName: string;
   readonly #checkpoints: Checkpoints;
   #hasState = false;
+  #hasWritten = false;
 
   private constructor(
     base: string,
@@ -51,19 +62,19 @@ export class PartialFile {
     mode: number,
     owner: PartialFileOwner,
   ) {
-    this.base = base;
+    this.name = basename(base);
+    this.#stemName = basename(file.path).slice(0, -PART_SUFFIX.length);
     this.#file = file;
     this.#statePath = file.path.slice(0, -PART_SUFFIX.length) + STATE_SUFFIX;
     this.#mode = mode;
-    this.#urlHash = owner.urlHash;
     this.#checkpoints = new Checkpoints(() =>
       this.#naming(this.#save()).catch(owner.onError)
     );
   }
 
   /**
-   * Takes the partial file for `base`, with what an earlier run for this URL has
-   * left in it. Resolves to `undefined` if a run that is alive has it.
+   * Takes the partial file for `base`, with what an earlier run has left in it
+   * for `owner`. Resolves to `undefined` if a run that is alive has it.
    */
   static async open(
     base: string,
@@ -77,7 +88,7 @@ export class PartialFile {
       file = await LockedFile.open(path, { mode, signal: owner.signal });
       if (!file) return undefined;
       const partial = new PartialFile(base, file, mode, owner);
-      await partial.#load();
+      await partial.#load(owner);
       return partial;
     } catch (error) {
       if (file?.handle.statSync().size === 0) {
@@ -99,6 +110,7 @@ export class PartialFile {
     await this.#checkpoints.overdue;
     await this.#naming(this.#file.write(at, chunk, (end) => {
       this.ranges = union(this.ranges, { start: at, end });
+      this.#hasWritten = true;
       this.#checkpoints.changed();
     }));
   }
@@ -112,14 +124,21 @@ export class PartialFile {
     return this.#naming(this.#reset());
   }
 
-  /** Moves the whole file to `path`, closes it, and tells where it went. */
-  async commit(path: string, replace: boolean): Promise<string> {
+  /**
+   * Moves the whole file to `path`, closes it, and tells where it went. Its time
+   * becomes `modified`, unless that is `NaN`.
+   */
+  async commit(
+    path: string,
+    { replace, modified }: { replace: boolean; modified: number },
+  ): Promise<string> {
     const { handle, path: from } = this.#file;
     const size = this.ranges[0]?.end ?? 0;
     await this.#checkpoints.settle();
     try {
       await this.#file.verify();
       if (handle.statSync().size !== size) await handle.truncate(size);
+      if (modified >= 0) await fs().utime(from, new Date(), new Date(modified));
       path = await commitFile(handle, from, path, { replace });
     } catch (error) {
       throw diskError(error, path);
@@ -129,13 +148,18 @@ export class PartialFile {
     return path;
   }
 
-  /** Saves or removes the file, and closes it. No write may be pending. */
-  async abandon(keep: boolean): Promise<void> {
+  /**
+   * Saves or removes the file, closes it, and tells how many of our bytes it
+   * keeps. No write may be pending.
+   */
+  async abandon(keep: boolean): Promise<number> {
     await this.#checkpoints.settle();
+    const kept = keep ? sizeOf(this.ranges) : 0;
     try {
       await this.#file.verify();
-      if (keep && this.ranges.length > 0) await this.#save();
-      else if (!this.isForeign) {
+      // A link that has brought nothing must not put its name on the bytes.
+      if (kept > 0 && this.#hasWritten) await this.#save();
+      else if (kept === 0 && !this.isForeign) {
         await this.#removeState();
         await fs().remove(this.#file.path);
       }
@@ -143,16 +167,19 @@ export class PartialFile {
       // The state that was saved before is still true.
     }
     await this.#file.close();
+    return this.#hasState ? kept : 0;
   }
 
-  async #load(): Promise<void> {
+  async #load(owner: PartialFileOwner): Promise<void> {
     const state = await readState(this.#statePath);
     this.#hasState = state !== "missing";
     const isOurs = typeof state === "object" &&
-      state.urlHash === this.#urlHash && state.ranges.length > 0 &&
+      state.ranges.length > 0 && await owner.mayResume(state) &&
       state.sampleHash === await this.#sampleHash(state.ranges);
     if (isOurs) {
-      this.version = state.version;
+      this.earlier = state;
+      this.name = state.name ?? this.name;
+      this.version = { ...state.version };
       this.ranges = state.ranges;
     } else if (this.#file.handle.statSync().size > 0) {
       // A mistyped URL must not cost what the right one has fetched.
@@ -167,20 +194,26 @@ export class PartialFile {
     this.ranges = [];
     this.isForeign = false;
     // The old claims must be gone for good before their bytes are.
-    if (await this.#removeState()) await syncFolder(dirname(this.base));
+    if (await this.#removeState()) await syncFolder(dirname(this.#statePath));
     await this.#file.handle.truncate();
   }
 
   async #save(): Promise<void> {
     const { ranges } = this;
     const version = { ...this.version! };
-    const [sampleHash] = await Promise.all([
+    const [provenance, sampleHash] = await Promise.all([
+      this.provenance!(),
       this.#sampleHash(ranges),
       ranges.length > 0 && this.#file.sync(),
     ]);
-    const state = { urlHash: this.#urlHash, version, ranges, sampleHash };
+    // A name that is not that of the partial file was numbered or cut for it.
+    const isNamed = this.name !== this.#stemName &&
+      this.name === safeName(this.name);
+    const name = isNamed ? this.name : undefined;
+    const state = { ...provenance, name, version, ranges, sampleHash };
     await this.#file.verify();
     await writeState(this.#statePath, state, this.#mode);
+    noteState(this.#statePath, state);
     this.#hasState = true;
   }
 
@@ -189,6 +222,7 @@ export class PartialFile {
     if (!this.#hasState) return false;
     this.#hasState = false;
     await removeState(this.#statePath);
+    noteState(this.#statePath);
     return true;
   }
 

@@ -5,8 +5,10 @@ import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
 import type { Range } from "../../rules/content.ts";
 import type { FileVersion } from "../file_version.ts";
+import { safeName } from "../names/file_name.ts";
 import { type Checksum, HEX_LENGTHS } from "../verify/checksum.ts";
 import { DRAFT_SUFFIX } from "./partial_names.ts";
+import type { Provenance } from "./provenance.ts";
 
 const FORMAT = "sluice-download";
 const TEXTS = [
@@ -19,9 +21,9 @@ const TEXTS = [
 ] as const;
 
 /** What a partial file holds. */
-export interface State {
-  /** The SHA-256 of the URL, which itself may hold a secret. */
-  urlHash: string;
+export interface State extends Provenance {
+  /** The name that the server or the URL has given the file. */
+  name?: string | undefined;
   version: FileVersion;
   /** The bytes that are on disk. */
   ranges: Range[];
@@ -35,6 +37,9 @@ export function formatState(state: State): string {
     format: FORMAT,
     formatVersion: 1,
     urlHash,
+    unsignedUrlHash: state.unsignedUrlHash,
+    checksum: state.checksum,
+    name: state.name,
     size: version.size ?? null,
     ...Object.fromEntries(TEXTS.map((key) => [key, version[key] ?? null])),
     type: version.type,
@@ -81,11 +86,14 @@ export function parseState(text: string): State | undefined {
   }
   if (json?.format !== FORMAT || json.formatVersion !== 1) return undefined;
   const { urlHash, sampleHash, size, type, storeDigest } = json;
+  const { unsignedUrlHash, checksum, name } = json;
   const ranges = parseRanges(json.ranges, size ?? Infinity);
   const isValid = typeof urlHash === "string" &&
     typeof sampleHash === "string" && (size === null || isCount(size)) &&
     TEXTS.every((key) => json[key] === null || isHeaderValue(json[key])) &&
-    (type === undefined || isHeaderValue(type)) &&
+    [type, unsignedUrlHash, checksum]
+      .every((text) => text === undefined || isHeaderValue(text)) &&
+    (name === undefined || (name !== "" && name === safeName(`${name}`))) &&
     (storeDigest === undefined || isChecksum(storeDigest));
   if (!ranges || !isValid) return undefined;
   const version = Object.fromEntries(
@@ -93,7 +101,15 @@ export function parseState(text: string): State | undefined {
       key,
     ) => [key, json[key] ?? undefined]),
   ) as unknown as FileVersion;
-  return { urlHash, version, ranges, sampleHash };
+  return {
+    urlHash,
+    unsignedUrlHash,
+    checksum,
+    name,
+    version,
+    ranges,
+    sampleHash,
+  };
 }
 
 /** The state at `path`, or why there is none. */

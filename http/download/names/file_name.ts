@@ -3,6 +3,7 @@
 import { splitExtension } from "../../../copy/fs/split_extension.ts";
 import { printable } from "../../../io/checks/printable.ts";
 import { unescapeBytes } from "../../rules/url.ts";
+import { withoutSignature } from "../sources/signed_url.ts";
 import { fromBytes, namesIn } from "./content_disposition.ts";
 
 /** The longest name that common file systems take. */
@@ -46,4 +47,11 @@ export function fileNameOf(headers: Headers | undefined, urls: URL[]): string {
   return fromServer.map(safeName).find(Boolean) ??
     ofFiles.find((name) => name.includes(".")) ?? ofFiles[0] ?? fromUrls[0] ??
     "download";
+}
+
+/** Whether the path of `url` ends in what is most likely the name of its file. */
+export function namesItsFile(url: URL): boolean {
+  const name = fileNameOf(undefined, [url]);
+  return name.includes(".") && !SCRIPT.test(name) &&
+    !withoutSignature(url).includes("?");
 }

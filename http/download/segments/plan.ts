@@ -11,6 +11,12 @@ const SMALLEST_SHARE = 256 * KiB;
 /** The least of its rest that a slow worker keeps, since speeds change. */
 const LEAST_KEPT = 0.1;
 
+/** For how long a segment is watched before it counts as crawling, in ms. */
+const FIRST_WATCH = 1000;
+
+/** How many times as long as another it must need for its rest. */
+const CRAWL_FACTOR = 4;
+
 /** The bytes that one worker is fetching. */
 export interface Segment extends Span {
   readonly start: number;
@@ -27,7 +33,10 @@ export function speedOf(segment: Segment, now: number): number {
 export class Plan {
   readonly #free: Range[];
   readonly #taken = new Set<Segment>();
+  /** Where each segment was when its watch began. */
+  readonly #marks = new WeakMap<Segment, Segment>();
   #share = Infinity;
+  #watch = FIRST_WATCH;
 
   constructor(missing: Range[]) {
     this.#free = [...missing];
@@ -58,6 +67,31 @@ export class Plan {
     this.#trim(segment, this.#share);
     this.#taken.add(segment);
     return segment;
+  }
+
+  /**
+   * A segment that has lately moved so slowly that a worker of `speed` should take
+   * all of its rest. Each one doubles the watch, in case all requests start slowly.
+   */
+  findCrawler(now: number, speed: number): Segment | undefined {
+    for (const segment of this.#taken) {
+      const { position, end } = segment;
+      const mark = this.#marks.get(segment);
+      if (mark && now - mark.startedAt < this.#watch) continue;
+      this.#marks.set(segment, {
+        start: position,
+        position,
+        end,
+        startedAt: now,
+      });
+      if (!mark) continue;
+      const its = speedOf({ ...mark, position }, now);
+      if (its * CRAWL_FACTOR < speed && (end - position) / its > this.#watch) {
+        this.#watch *= 2;
+        return segment;
+      }
+    }
+    return undefined;
   }
 
   /** Takes a segment back, with whatever its worker has not fetched. */

@@ -1,5 +1,7 @@
 import { nextBuffer } from "../../../io/chunks/bytes.ts";
 import { HttpError } from "../../../io/errors.ts";
+import { deferred } from "../../../io/time/scheduling.ts";
+import { differenceOf, versionOf } from "../../rules/version.ts";
 import type { Call } from "../../transport/call.ts";
 import {
   ResumableBody,
@@ -8,14 +10,17 @@ import {
 import { isTimeout, isTransient } from "../../rules/failures.ts";
 import type { PartialFile } from "../disk/partial_file.ts";
 import type { DownloadContext } from "../context.ts";
-import {
-  type FileVersion,
-  type FirstResponse,
-  firstResponseOf,
-} from "../file_version.ts";
+import type { FileVersion } from "../file_version.ts";
+import { type FirstResponse, firstResponseOf } from "../first_response.ts";
 import { Plan, type Segment, speedOf } from "./plan.ts";
 import { gaps, sizeOf } from "../ranges.ts";
 import type { Verifier } from "../verify/verifier.ts";
+
+/** How often an idle worker looks for one that crawls, in milliseconds. */
+const LOOK_INTERVAL = 250;
+
+/** Ends the call of a worker whose segment goes to another. */
+const TAKEN_OVER = Symbol("taken over");
 
 /**
  * Fetches what a partial file lacks of one version. One worker starts, and the
@@ -24,13 +29,20 @@ import type { Verifier } from "../verify/verifier.ts";
 export class SegmentPool {
   /** After a failure: a 200 that the next pool can start from. */
   first: FirstResponse | undefined;
+  /** Set if that 200 was of the same version. */
+  areRangesIgnored = false;
   readonly #context: DownloadContext;
   readonly #partial: PartialFile;
   readonly #version: FileVersion;
   readonly #verifier: Verifier;
   readonly #plan: Plan;
   readonly #segments: number;
+  readonly #createCall: (lane: number) => Call;
   readonly #calls: Call[] = [];
+  /** The calls of the workers that are not idle. */
+  readonly #busy = new Map<Segment, Call>();
+  /** Resolves when a worker has let go of its segment. */
+  #released = deferred();
   readonly #workers: Promise<void>[] = [];
   #working = 0;
   #failure: { error: unknown } | undefined;
@@ -39,8 +51,12 @@ export class SegmentPool {
     context: DownloadContext,
     partial: PartialFile,
     verifier: Verifier,
-    segments: number,
+    { segments, createCall }: {
+      segments: number;
+      createCall(lane: number): Call;
+    },
   ) {
+    this.#createCall = createCall;
     this.#context = context;
     this.#partial = partial;
     this.#version = partial.version!;
@@ -68,7 +84,7 @@ export class SegmentPool {
     if (!mayGrow || this.#segments === 1) return;
     this.#plan.divide(this.#segments);
     for (let lane = 1; lane < this.#segments; lane++) {
-      this.#start(this.#context.call(lane), undefined);
+      this.#start(this.#createCall(lane), undefined);
     }
   }
 
@@ -83,23 +99,46 @@ export class SegmentPool {
     this.#working++;
     try {
       while (segment) {
+        this.#busy.set(segment, call);
         const body = new ResumableBody(call, segment, this.#resuming());
         if (first) body.attach(first.response, first.range);
         first = undefined;
-        await this.#pump(body, segment);
-        this.#plan.release(segment);
-        const now = watchdog.elapsed;
-        segment = this.#plan.claim(now, speedOf(segment, now));
+        try {
+          await this.#pump(body, segment, call.request.url);
+        } finally {
+          this.#release(segment);
+        }
+        segment = await this.#next(speedOf(segment, watchdog.elapsed));
       }
     } catch (error) {
-      this.#plan.release(segment!);
       // A server may allow fewer connections than we ask for. The others go on.
-      const mayLeave = this.#working > 1 &&
-        (isTransient(error) || isTimeout(error) || error instanceof HttpError);
-      if (!mayLeave) this.#fail(error);
+      const mayLeave = error instanceof HttpError
+        ? this.#working > 1
+        : this.#busy.size > 0 && (isTransient(error) || isTimeout(error));
+      if (error !== TAKEN_OVER && !mayLeave) this.#fail(error);
     } finally {
       this.#working--;
     }
+  }
+
+  #release(segment: Segment): void {
+    this.#plan.release(segment);
+    this.#busy.delete(segment);
+    this.#released.resolve();
+    this.#released = deferred();
+  }
+
+  /** Waits for more to do for a worker of that speed, while others are busy. */
+  async #next(speed: number): Promise<Segment | undefined> {
+    const { watchdog } = this.#context;
+    while (!this.#failure) {
+      const segment = this.#plan.claim(watchdog.elapsed, speed);
+      if (segment || this.#busy.size === 0) return segment;
+      const crawler = this.#plan.findCrawler(watchdog.elapsed, speed);
+      if (crawler) this.#busy.get(crawler)!.fail(TAKEN_OVER);
+      await watchdog.waitAtMost(this.#released.promise, LOOK_INTERVAL);
+    }
+    return undefined;
   }
 
   #fail(error: unknown): void {
@@ -117,6 +156,10 @@ export class SegmentPool {
       confirms: true,
       onRange: () => this.#spread(),
       onWhole: (response, size) => {
+        this.areRangesIgnored = !differenceOf(version, {
+          ...versionOf(response),
+          size,
+        });
         // Several segments need a new request, to learn if ranges work.
         if (this.#segments === 1) this.first = firstResponseOf(response, size);
         return this.#segments === 1;
@@ -125,7 +168,7 @@ export class SegmentPool {
   }
 
   /** Reads into one buffer while the other is being written. */
-  async #pump(body: ResumableBody, segment: Segment): Promise<void> {
+  async #pump(body: ResumableBody, segment: Segment, url: URL): Promise<void> {
     const context = this.#context;
     const step = Math.ceil(context.throttle.step / this.#segments);
     let writing: Promise<void> | undefined;
@@ -136,7 +179,8 @@ export class SegmentPool {
         const chunk = await body.fill(nextBuffer(spare).subarray(0, step));
         await writing;
         if (!chunk) return context.watchdog.throwIfFailed();
-        context.checkSize(segment.position);
+        context.budget.received += chunk.length;
+        context.checkSize(url, segment.position);
         const at = segment.position - chunk.length;
         writing = this.#write(at, chunk);
         this.#verifier.feed(at, chunk);

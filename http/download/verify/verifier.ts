@@ -1,5 +1,8 @@
+import { MiB } from "../../../io/chunks/bytes.ts";
 import { ChecksumError } from "../../../io/errors.ts";
-import { builtin } from "../../../io/platform/runtime.ts";
+import { builtin, findBuiltin } from "../../../io/platform/runtime.ts";
+import type { Watchdog } from "../../../io/time/watchdog.ts";
+import type { Range } from "../../rules/content.ts";
 import { cannotFetch } from "../../rules/failures.ts";
 import type { Checksum } from "./checksum.ts";
 import { Crc, isCrc } from "./crc.ts";
@@ -9,6 +12,22 @@ interface Hash {
   digest(encoding: "hex"): string;
 }
 
+/** A file, of which some ranges have been written. */
+interface Written {
+  ranges: Range[];
+  read(at: number, buffer: Uint8Array): Promise<Uint8Array>;
+}
+
+/** Whether there is a digest, and this runtime can compute it as bytes pass. */
+export function canVerify(checksum?: Checksum): checksum is Checksum {
+  return !!checksum && (isCrc(checksum.algorithm) || !!findBuiltin("crypto"));
+}
+
+/** Throws where `checksum` cannot be verified, as in a browser. */
+export function checkVerifiable(checksum: Checksum): void {
+  if (!canVerify(checksum)) builtin("crypto", "verify a checksum");
+}
+
 /** Hashes a file in order, although its bytes may arrive in any. */
 export class Verifier {
   /** Everything before this has been hashed. */
@@ -16,25 +35,15 @@ export class Verifier {
   readonly #checksums: Checksum[];
   readonly #hashes = new Map<string, Hash>();
 
-  private constructor(checksums: Checksum[]) {
-    this.#checksums = checksums;
-  }
-
   /** `node:crypto` is loaded only if needed: it takes as long as all our code. */
-  static of(checksums: Checksum[]): Verifier {
-    const verifier = new Verifier(checksums);
+  constructor(checksums: Checksum[]) {
+    this.#checksums = checksums;
     for (const { algorithm } of checksums) {
       const hash = isCrc(algorithm)
         ? new Crc(algorithm)
-        : builtin("crypto", "verify a checksum").createHash(algorithm);
-      verifier.#hashes.set(algorithm, hash);
+        : builtin("crypto").createHash(algorithm);
+      this.#hashes.set(algorithm, hash);
     }
-    return verifier;
-  }
-
-  /** Whether there is anything to verify. */
-  get isNeeded(): boolean {
-    return this.#checksums.length > 0;
   }
 
   /** Hashes what `chunk`, which belongs at `at`, has at and after `offset`. */
@@ -45,22 +54,43 @@ export class Verifier {
     this.offset += fresh.length;
   }
 
-  /** Throws a `ChecksumError` unless all digests are as expected. */
-  verify(url: URL): void {
+  /** Hashes what was written before this run, or out of order. */
+  async catchUp(file: Written, watchdog: Watchdog): Promise<void> {
+    const [head] = file.ranges;
+    if (this.#checksums.length === 0 || head?.start !== 0) return;
+    const buffer = new Uint8Array(Math.min(head.end - this.offset, MiB));
+    while (this.offset < head.end) {
+      watchdog.throwIfFailed();
+      const at = this.offset;
+      const chunk = await file.read(at, buffer.subarray(0, head.end - at));
+      // The file has been cut from outside; the digest will show it.
+      if (chunk.length === 0) return;
+      this.feed(at, chunk);
+    }
+  }
+
+  /** Ends the hashing, and gives the first checksum that is not met, if any. */
+  finish(): (Checksum & { actual: string }) | undefined {
     const digests = new Map(
       Array.from(this.#hashes, ([name, hash]) => [name, hash.digest("hex")]),
     );
-    for (const { algorithm, hex: expected, source } of this.#checksums) {
-      const actual = digests.get(algorithm)!;
-      if (actual === expected) continue;
-      const who = source === "checksum" ? "the checksum" : `its ${source}`;
-      throw new ChecksumError(
-        cannotFetch(
-          url,
-          `the ${algorithm} of what arrived is ${actual}, but ${who} says ${expected}`,
-        ),
-        { algorithm, expected, actual },
-      );
-    }
+    return this.#checksums
+      .map((sum) => ({ ...sum, actual: digests.get(sum.algorithm)! }))
+      .find(({ hex, actual }) => hex !== actual);
+  }
+
+  /** Ends the hashing, and throws a `ChecksumError` unless all are met. */
+  verify(url: URL): void {
+    const wrong = this.finish();
+    if (!wrong) return;
+    const { algorithm, hex: expected, actual, source } = wrong;
+    const who = source === "checksum" ? "the checksum" : `its ${source}`;
+    const why =
+      `the ${algorithm} of what arrived is ${actual}, but ${who} says ${expected}`;
+    throw new ChecksumError(cannotFetch(url, why), {
+      algorithm,
+      expected,
+      actual,
+    });
   }
 }
