@@ -1,7 +1,7 @@
 import { quoteMeantUrl } from "../http/rules/url.ts";
 import { isErrorKind } from "../io/platform/errors.ts";
 import { onInterrupt } from "../io/platform/process.ts";
-import { isDeno } from "../io/platform/runtime.ts";
+import { canServeFaults } from "../io/platform/sockets/support.ts";
 import { type Command, ReportedError, UsageError } from "./command.ts";
 import { note } from "./terminal.ts";
 import { VERSION } from "./version.ts";
@@ -66,7 +66,7 @@ async function dispatch(argv: string[], signal: AbortSignal): Promise<void> {
     throw new UsageError(`There is no command ${quoteMeantUrl(name)}`);
   }
   const { summary, load, hasFaultServer } = COMMANDS[name]!;
-  if (hasFaultServer && !isDeno()) {
+  if (hasFaultServer && !canServeFaults()) {
     throw new Error(
       `Cannot run ${name} in this runtime: its server needs Deno 2.5 or later`,
     );

@@ -19,6 +19,8 @@ export class Reply {
   reset = false;
   /** How much more the server lets its HTTP/2 stream send. */
   window = 0;
+  /** How much its HTTP/2 stream has sent. */
+  sent = 0;
   stream = 0;
 
   get body() {
@@ -146,6 +148,7 @@ export class Http2Client extends Client {
       if (this.socket.end) return;
       const part = data.subarray(0, room());
       data = data.subarray(part.length);
+      reply.sent += part.length;
       reply.window -= part.length;
       this.#window -= part.length;
       await this.#frame(DATA, +(last && !data.length), reply.stream, part);

@@ -4,28 +4,17 @@ import { assert, assertEquals } from "@std/assert";
 import { fileURLToPath } from "node:url";
 import { assertBytes, noise } from "../io/_test_tools.ts";
 import { TRANSPORTS } from "./_test_client.ts";
+import { curl, hasCurl } from "./_test_curl.ts";
 import type { Fault } from "./mod.ts";
 
 const body = noise(50_000);
 const CA = fileURLToPath(new URL("../testdata/tls/ca.pem", import.meta.url));
 
-const curl = (...args: string[]) =>
-  new Deno.Command("curl", { args: ["-q", "-s", "--noproxy", "*", ...args] })
-    .output();
-
-async function curlSpeaksHttp2() {
-  try {
-    return new TextDecoder().decode((await curl("-V")).stdout).includes(
-      "HTTP2",
-    );
-  } catch {
-    return false;
-  }
-}
-const ignore = !await curlSpeaksHttp2();
+const ignore = !hasCurl;
 
 // curl's exit statuses.
-const [NO_CONNECTION, PARTIAL, EMPTY, RECEIVE_FAILED] = [7, 18, 52, 56];
+const [BAD_PROTOCOL, NO_CONNECTION, PARTIAL] = [1, 7, 18];
+const [TLS_FAILED, EMPTY, RECEIVE_FAILED] = [35, 52, 56];
 
 for (const { name, serve, h2, tls } of TRANSPORTS) {
   Deno.test(`curl tells the endings apart (${name})`, { ignore }, async () => {
@@ -34,6 +23,15 @@ for (const { name, serve, h2, tls } of TRANSPORTS) {
       [{ at: 20_000, effect: "close" }, PARTIAL, 20_000],
       [{ at: 20_000, effect: "reset" }, RECEIVE_FAILED, 20_000],
       [{ effect: "close" }, EMPTY, 0],
+      [{ effect: "garbage" }, BAD_PROTOCOL, 0],
+      [{ at: 20_000, effect: "bad-chunk" }, RECEIVE_FAILED, 20_000],
+      [{ effect: "bad-chunk" }, RECEIVE_FAILED, 0],
+      ...tls
+        ? [
+          [{ effect: "fail-handshake" }, TLS_FAILED, 0],
+          [{ at: "accept", effect: "garbage" }, TLS_FAILED, 0],
+        ]
+        : [],
       [{ effect: "refuse" }, NO_CONNECTION, 0],
     ];
     await using server = serve({ body, faults: table.map(([fault]) => fault) });
@@ -42,10 +40,10 @@ for (const { name, serve, h2, tls } of TRANSPORTS) {
       : "--http1.1";
     for (const [fault, status, size] of table) {
       const { code, stdout } = await curl(
-        ...[version, "--max-time", "20", "--cacert", CA, server.url],
+        ...[version, "--cacert", CA, server.url],
       );
       // Its statuses for a broken HTTP/2 connection vary with its version.
-      if (h2 && status > NO_CONNECTION) {
+      if (h2 && ![0, NO_CONNECTION, TLS_FAILED].includes(status)) {
         assert(code !== 0 && code !== 28, `${fault?.effect} gave ${code}`);
         assertBytes(stdout, body.subarray(0, Math.min(stdout.length, size)));
       } else {
@@ -53,6 +51,7 @@ for (const { name, serve, h2, tls } of TRANSPORTS) {
         assertBytes(stdout, body.subarray(0, size));
       }
     }
+    if (tls) assertEquals(server.connections[7]!.ended, "tls-failure");
     assertEquals(server.connections[0]!.protocol, h2 ? "h2" : "http/1.1");
   });
 }

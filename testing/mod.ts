@@ -20,7 +20,11 @@ export * from "./awkward/awkward_sources.ts";
 export * from "./awkward/awkward_writer.ts";
 export * from "./awkward/every_cut.ts";
 export type { AwkwardOptions } from "./awkward/call_schedule.ts";
-export type { Http2ErrorCode } from "./faults/connection_effect.ts";
+export type {
+  FaultDirection,
+  Http2ErrorCode,
+  LastingEffectName,
+} from "./faults/connection_effect.ts";
 export type * from "./faults/fault.ts";
 export type * from "./records.ts";
 export * from "./serve_faults.ts";

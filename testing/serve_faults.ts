@@ -1,16 +1,18 @@
-import { createSecureContext, type SecureContext } from "node:tls";
 import {
   checkCap,
   checkCount,
   checkFunction,
   describe,
 } from "../io/checks/check.ts";
-import { requireDeno } from "../io/checks/require_deno.ts";
-import { checkFault, isHttpEffect, type Mode } from "./faults/check_fault.ts";
+import { canServeFaults } from "../io/platform/sockets/support.ts";
+import { type StartTls, tlsStarter } from "../io/platform/sockets/tls.ts";
+import { checkFault, checkLasting } from "./faults/check_fault.ts";
+import { isHttpEffect, type Mode } from "./faults/kinds.ts";
+import { Routes } from "./faults/routes.ts";
 import { Script } from "./faults/script.ts";
 import { Recorder } from "./recorder.ts";
-import { type Responder, responderOf } from "./origin/responder.ts";
-import { serveRequest } from "./origin/serve_request.ts";
+import { responderOf } from "./origin/responder.ts";
+import { startOrigin } from "./origin/start_origin.ts";
 import { TcpProxy } from "./proxy/tcp_proxy.ts";
 import type { FaultServer, FaultServerOptions } from "./types.ts";
 
@@ -50,50 +52,21 @@ function checkAddress(
   return { hostname: hostname.replace(/^\[(.*)\]$/, "$1"), port: port! };
 }
 
-function tlsOf({ cert, key }: FaultServerOptions): SecureContext | undefined {
+function tlsOf(
+  { cert, key, target }: FaultServerOptions,
+): StartTls | undefined {
   if (cert === undefined && key === undefined) return undefined;
   if (typeof cert !== "string" || typeof key !== "string") {
     throw new TypeError("cert and key must both be given, as PEM text");
   }
-  try {
-    // Unlike `node:tls`, this finds a bad pair before the first handshake.
-    Deno.listenTls({ hostname: LOOPBACK, port: 0, cert, key }).close();
-  } catch (cause) {
-    if (cause instanceof Deno.errors.NotCapable) throw cause;
-    const message = `Cannot use cert and key: ${(cause as Error).message}`;
-    throw new TypeError(message, { cause });
-  }
-  return createSecureContext({ cert, key });
-}
-
-/** Starts the `Deno.serve` that stands behind the proxy. */
-function startOrigin(
-  proxy: TcpProxy,
-  responder: Responder,
-  signal: AbortSignal,
-): Promise<void> {
-  const server = Deno.serve({
-    hostname: LOOPBACK,
-    port: 0,
-    signal,
-    automaticCompression: false,
-    tcpBacklog: 4096,
-    onListen() {},
-    // Only transactions that have ended get here, and their errors are recorded.
-    onError: () => new Response(null, { status: 500 }),
-  }, (request, { remoteAddr }) => {
-    const connection = proxy.byPort.get(remoteAddr.port);
-    if (connection) return serveRequest(request, connection, responder);
-    return new Response(null, { status: 421 });
-  });
-  proxy.destination.port = server.addr.port;
-  return server.finished;
+  const alpnProtocols = target ? [] : ["h2", "http/1.1"];
+  return tlsStarter({ cert, key, alpnProtocols });
 }
 
 /**
  * Starts a server that fails in the ways you choose, and records what happens.
  * One port speaks HTTP/1.1 and HTTP/2, the latter by prior knowledge or, with a
- * certificate, by ALPN. It prints nothing. It needs Deno, with `--allow-net`,
+ * certificate, by ALPN. It prints nothing. It needs Deno 2.5 or later, with `--allow-net`,
  * and `--allow-read` for a `root`.
  *
  * @example Cut the first response after five bytes
@@ -117,12 +90,17 @@ function startOrigin(
  * @returns The server, which is already listening.
  */
 export function serveFaults(options: FaultServerOptions): FaultServer {
-  requireDeno("serveFaults");
+  if (!canServeFaults()) {
+    throw new TypeError(
+      "Cannot call serveFaults() in this runtime: it needs Deno 2.5 or later, for its sockets",
+    );
+  }
   const mode = modeOf(options);
   const { target, onEnd, maxRecords = 100_000 } = options;
   if (onEnd !== undefined) checkFunction("onEnd", onEnd);
   const recorder = new Recorder(checkCap("maxRecords", maxRecords), onEnd);
   const script = new Script(options, mode);
+  const routes = new Routes(options, mode);
   const address = checkAddress("", options, 0);
   const http = mode !== "target";
   const next = http
@@ -131,18 +109,17 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
   const responder = http ? responderOf(options) : undefined;
   const tls = tlsOf(options);
 
-  const proxy = new TcpProxy(address, { ...next, http, tls }, script, recorder);
-  const stop = new AbortController();
-  let finished: Promise<void> | undefined;
+  const faults = { script, routes, seed: options.seed ?? 0 };
+  const proxy = new TcpProxy(address, { ...next, http, tls }, faults, recorder);
+  let stopOrigin: (() => Promise<void>) | undefined;
   let closing: Promise<void> | undefined;
   const close = () =>
     closing ??= proxy.close().then(() => {
       recorder.close();
-      stop.abort();
-      return finished;
+      return stopOrigin?.();
     });
   try {
-    finished = responder && startOrigin(proxy, responder, stop.signal);
+    stopOrigin = responder && startOrigin(proxy, responder);
   } catch (error) {
     close();
     throw error;
@@ -156,8 +133,10 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
     requests: recorder.requests,
     connections: recorder.connections,
     apply(effect, connection) {
-      checkFault(effect, http ? "body" : mode);
-      if (isHttpEffect(effect) || "at" in effect) {
+      checkFault(effect, http ? "body" : mode, !!tls);
+      if (
+        isHttpEffect(effect) || effect.effect === "bad-chunk" || "at" in effect
+      ) {
         throw new TypeError(
           "Cannot apply an HTTP effect or a moment on demand: put it in faults",
         );
@@ -165,7 +144,16 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
       proxy.apply({ ...effect }, connection);
     },
     blackhole: () => proxy.apply({ effect: "blackhole" }),
-    heal: () => proxy.heal(),
+    heal: () => proxy.lift(),
+    lift(effect, connection) {
+      checkLasting(effect);
+      proxy.lift(effect, connection);
+    },
+    enqueue(entries, route) {
+      if (route !== undefined) return routes.enqueue(entries, route);
+      script.enqueue(entries);
+      proxy.applyPortFault();
+    },
     until: (predicate, options) => recorder.until(predicate, options),
     close,
     [Symbol.asyncDispose]: close,

@@ -1,3 +1,4 @@
+import type { LastingEffectName } from "./faults/connection_effect.ts";
 import type { ConnectionEffect, FaultEntry } from "./faults/fault.ts";
 import type { ConnectionRecord, RequestRecord } from "./records.ts";
 
@@ -9,14 +10,45 @@ export interface FaultHandlerInfo {
   completed: Promise<void>;
 }
 
+/** Says which faults to have. */
+export interface FaultScript {
+  /**
+   * The script. In an array, each request takes the next entry, and those past
+   * the end are healthy; an entry for `"accept"` is taken by the next new
+   * connection, whether or not a request follows. A function is asked for each
+   * request.
+   *
+   * @default {[]}
+   */
+  faults?:
+    | readonly FaultEntry[]
+    | ((request: RequestRecord, index: number) => FaultEntry)
+    | undefined;
+  /**
+   * Picks each entry at random, the same way for the same seed: from `faults`
+   * if that is given, and otherwise from a mix that spares half the requests
+   * and that a careful client can get over.
+   */
+  seed?: number | undefined;
+}
+
+/** Says which requests a script is for. */
+export interface FaultRoute {
+  /** Their method. By default, any. */
+  method?: string | undefined;
+  /** Their path, without the query. A `*` at its end stands for any rest. */
+  path?: string | undefined;
+}
+
 /**
  * Options for {@linkcode serveFaults}. Give exactly one of `handler`, `body`,
  * `root` and `target`.
  */
-export interface FaultServerOptions {
+export interface FaultServerOptions extends FaultScript {
   /**
    * Answers each request. The request's signal aborts if the response cannot be
-   * completed. What it throws becomes a 500 and the record's `error`.
+   * completed. What it throws becomes a 500 and the record's `error`. It may
+   * upgrade to a WebSocket, whose bytes then count as the two bodies.
    */
   handler?:
     | ((
@@ -40,23 +72,10 @@ export interface FaultServerOptions {
   /** Headers to add to, or replace in, the responses from `body` or `root`. */
   headers?: HeadersInit | undefined;
   /**
-   * The script. In an array, each request takes the next entry, and those past
-   * the end are healthy; an entry for `"accept"` is taken by the next new
-   * connection, whether or not a request follows. A function is asked for each
-   * request.
-   *
-   * @default {[]}
+   * Scripts for some requests only. A request takes its entry from the first
+   * that matches and is not used up, and otherwise from `faults`.
    */
-  faults?:
-    | readonly FaultEntry[]
-    | ((request: RequestRecord, index: number) => FaultEntry)
-    | undefined;
-  /**
-   * Picks each entry at random, the same way for the same seed: from `faults`
-   * if that is given, and otherwise from a mix that spares half the requests
-   * and that a careful client can get over.
-   */
-  seed?: number | undefined;
+  routes?: readonly (FaultRoute & FaultScript)[] | undefined;
   /** A certificate chain in PEM form. With `key`, it turns TLS on. */
   cert?: string | undefined;
   /** The certificate's private key in PEM form. */
@@ -108,6 +127,7 @@ export interface FaultServer extends AsyncDisposable {
   /**
    * Has an effect now, on one connection or on all that are open. In the second
    * case latency, throttling and slicing also meet new ones, until `heal()`.
+   * `"fail-handshake"` meets only new ones.
    */
   apply(effect: ConnectionEffect, connection?: ConnectionRecord): void;
   /** Silences the open connections, with no FIN or RST. New ones work. */
@@ -117,6 +137,13 @@ export interface FaultServer extends AsyncDisposable {
    * was held up goes on with no byte lost. The script goes on too.
    */
   heal(): void;
+  /** Lifts one effect and leaves the others, on one connection or everywhere. */
+  lift(effect: LastingEffectName, connection?: ConnectionRecord): void;
+  /**
+   * Adds entries to the end of the script, or of the script for `route`. They
+   * go before what a function or a seed would give.
+   */
+  enqueue(faults: readonly FaultEntry[], route?: FaultRoute): void;
   /**
    * Calls `predicate` now and whenever a record changes, and resolves to its
    * first truthy result. It rejects if the server is closed before that.

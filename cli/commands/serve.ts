@@ -1,4 +1,5 @@
 import { deferred, onAbort } from "../../io/time/scheduling.ts";
+import { stdout } from "../../io/platform/stdio.ts";
 import {
   type FaultServer,
   type FaultServerOptions,
@@ -29,15 +30,16 @@ function start(options: FaultServerOptions): FaultServer {
     throw new UsageError(
       error.message.replace("a handler or ", "").replace(/^headers /, "-H ")
         .replace("a body", "a file").replace("a root", "a folder")
-        .replace(/^at of/, "The moment of"),
+        .replace(/^at of/, "The moment of")
+        .replace("{ upload: bytes } or { ms }", "upload:SIZE or a time")
+        .replace("a server with a cert and a key", "--cert and --key"),
     );
   }
 }
 
 function print(line: string): void {
-  let rest = new TextEncoder().encode(`${line}\n`);
   try {
-    while (rest.length > 0) rest = rest.subarray(Deno.stdout.writeSync(rest));
+    stdout.print(`${line}\n`);
   } catch {
     // A reader that only wanted the URL has left, and still needs the server.
   }

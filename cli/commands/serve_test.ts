@@ -129,7 +129,7 @@ Deno.test("serve takes commands, and shows its records", async () => {
     const [path, expected] of Object.entries({
       "explode": /^400 .*name of an effect/,
       "close+reset": /^400 A command is one effect/,
-      "heal?connection=0": /^400 A command is one effect/,
+      "heal?connection=0": /^400 heal cannot be limited/,
       "close@1": /^400 .*on demand/,
       "close?connection=9": /^400 There is no connection 9/,
     })

@@ -1,4 +1,4 @@
-/** Checks faults as users write them, and sorts them by who acts on them. */
+/** Checks faults as users write them. */
 
 import {
   checkCount,
@@ -7,30 +7,9 @@ import {
   describe,
 } from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
-import { ERROR_CODES } from "./connection_effect.ts";
-import type {
-  ConnectionEffect,
-  Fault,
-  FaultEntry,
-  HttpEffect,
-  Moment,
-} from "./fault.ts";
-
-/** The option that says what a server answers with. */
-export type Mode = "handler" | "body" | "root" | "target";
-
-/** A connection effect whose moment is settled. */
-export type ScheduledFault = ConnectionEffect & { at: Moment };
-
-/** An effect on the listening port. */
-export type PortEffect = ConnectionEffect & {
-  effect: "refuse" | "stall-connect";
-};
-
-/** An effect whose form depends on the protocol. */
-export type CodecEffect = ConnectionEffect & {
-  effect: "flip" | "reset-stream" | "goaway";
-};
+import { ERROR_CODES, LASTING_EFFECTS } from "./connection_effect.ts";
+import type { Fault, FaultEntry } from "./fault.ts";
+import { isCodecEffect, isHttpEffect, type Mode, modesFor } from "./kinds.ts";
 
 type Check = (name: string, value: unknown) => unknown;
 
@@ -71,24 +50,39 @@ const code = optional(must(
     (isCount(code) && Number(code) < 2 ** 32),
 ));
 const boolean = must("true or false", (value) => typeof value === "boolean");
-const moment = optional(must(
-  '"accept", "request", "headers", "response" or a count of bytes',
-  (at) =>
-    isCount(at) ||
-    ["accept", "request", "headers", "response"].includes(at as string),
+const moment = must(
+  '"accept", "request", "headers", "response", a count of bytes, ' +
+    "{ upload: bytes } or { ms }",
+  (at) => {
+    if (typeof at !== "object" || at === null) {
+      return isCount(at) ||
+        ["accept", "request", "headers", "response"].includes(at as string);
+    }
+    const { upload, ms } = at as Record<string, unknown>;
+    return Object.keys(at).length === 1 &&
+      (isCount(upload) || (typeof ms === "number" && ms >= 0));
+  },
+);
+const direction = optional(oneOf("up", "down"));
+const jitter = optional(must(
+  "a finite number from 0 up",
+  (ms) => Number.isFinite(ms) && Number(ms) >= 0,
 ));
 
 const PARAMETERS: Record<Fault["effect"], Record<string, Check>> = {
-  "stall": lasting,
-  "blackhole": lasting,
+  "stall": { ...lasting, direction },
+  "blackhole": { ...lasting, direction },
   "close": {},
   "reset": {},
   "half-close": { side: optional(oneOf("write", "read")) },
   "refuse": lasting,
   "stall-connect": lasting,
-  "latency": { ms: checkNonNegative },
-  "throttle": { rate: checkPositive },
-  "slice": { size },
+  "latency": { ms: checkNonNegative, jitter, direction },
+  "throttle": { rate: checkPositive, direction },
+  "slice": { size, direction },
+  "garbage": { body: optional(content) },
+  "bad-chunk": {},
+  "fail-handshake": {},
   "flip": {},
   "reset-stream": { code },
   "goaway": { code },
@@ -118,44 +112,25 @@ const PARAMETERS: Record<Fault["effect"], Record<string, Check>> = {
 };
 const effectName = oneOf(...Object.keys(PARAMETERS));
 
-const HTTP: Mode[] = ["handler", "body", "root"];
-
-/** The servers that can have each HTTP effect. */
-const MODES: Record<HttpEffect["effect"], Mode[]> = {
-  "status": HTTP,
-  "length": HTTP,
-  "range-as-200": HTTP,
-  "length-with-chunks": HTTP,
-  "no-length": HTTP,
-  "page": HTTP,
-  "ignore-range": ["body", "root"],
-  "shift-range": ["body", "root"],
-  "short-range": ["body", "root"],
-  "validators": ["body", "root"],
-  "replace": ["body"],
-};
-
-export function isHttpEffect(fault: Fault): fault is HttpEffect {
-  return Object.hasOwn(MODES, fault.effect);
+/** The effects that cannot have every moment. */
+function momentCheck(fault: Fault): Check {
+  if (isHttpEffect(fault)) return oneOf("headers");
+  if (fault.effect === "fail-handshake") return oneOf("accept");
+  if (fault.effect === "bad-chunk") return must("a count of bytes", isCount);
+  if (!isCodecEffect(fault)) return moment;
+  return must('"request" or later', (at) => at !== "accept");
 }
 
-/** The servers that can have each effect that a codec carries out. */
-const CODEC_MODES: Record<CodecEffect["effect"], Mode[]> = {
-  "flip": [...HTTP, "target"],
-  "reset-stream": HTTP,
-  "goaway": HTTP,
-};
-
-export function isCodecEffect(fault: Fault): fault is CodecEffect {
-  return Object.hasOwn(CODEC_MODES, fault.effect);
+/** Throws unless `name` is that of an effect that can be lifted. */
+export function checkLasting(name: unknown): void {
+  oneOf(...LASTING_EFFECTS)("The effect to lift", name);
 }
 
-export function isPortEffect(fault: Fault): fault is PortEffect {
-  return fault.effect === "refuse" || fault.effect === "stall-connect";
-}
-
-/** Throws unless a server in `mode` can have `fault`. */
-export function checkFault(fault: Fault, mode: Mode): void {
+/**
+ * Throws unless a server in `mode` can have `fault`. `tls` says whether there is
+ * a handshake to act on.
+ */
+export function checkFault(fault: Fault, mode: Mode, tls = false): void {
   if (typeof fault !== "object" || fault === null) {
     throw new TypeError(
       `A fault must be an object such as { effect: "reset" }, ` +
@@ -164,7 +139,8 @@ export function checkFault(fault: Fault, mode: Mode): void {
   }
   const { effect, at, ...given } = fault;
   effectName("effect", effect);
-  moment(`at of "${effect}"`, at);
+  optional(moment)(`at of "${effect}"`, at);
+  optional(momentCheck(fault))(`at of "${effect}"`, at);
   const checks = PARAMETERS[effect];
   for (const name of Object.keys(given)) {
     if (Object.hasOwn(checks, name)) continue;
@@ -173,17 +149,12 @@ export function checkFault(fault: Fault, mode: Mode): void {
   for (const [name, check] of Object.entries(checks)) {
     check(`${name} of "${effect}"`, (given as Record<string, unknown>)[name]);
   }
-  let modes: Mode[] | undefined;
-  if (isHttpEffect(fault)) {
-    optional(oneOf("headers"))(`at of "${effect}"`, at);
-    modes = MODES[fault.effect];
-  } else if (isCodecEffect(fault)) {
-    must('"request" or later', (at) => at !== "accept")(
-      `at of "${effect}"`,
-      at,
+  if (effect === "fail-handshake" && !tls) {
+    throw new TypeError(
+      `"${effect}" needs a server with a cert and a key, and cannot be tied to a route`,
     );
-    modes = CODEC_MODES[fault.effect];
   }
+  const modes = modesFor(fault);
   if (!modes || modes.includes(mode)) return;
   throw new TypeError(
     `"${effect}" needs a server with a ${modes.join(" or a ")}, not a ${mode}`,
@@ -191,29 +162,13 @@ export function checkFault(fault: Fault, mode: Mode): void {
 }
 
 /** The faults of one entry, checked and copied. */
-export function checkEntry(entry: FaultEntry, mode: Mode): Fault[] {
+export function checkEntry(
+  entry: FaultEntry,
+  mode: Mode,
+  tls = false,
+): Fault[] {
   return [entry ?? []].flat().map((fault) => {
-    checkFault(fault, mode);
+    checkFault(fault, mode, tls);
     return { ...fault };
   });
-}
-
-export function momentOf(fault: Fault): Moment {
-  return fault.at ?? (isPortEffect(fault) ? "accept" : "headers");
-}
-
-/** The connection effects among `faults`. */
-export function scheduleOf(faults: readonly Fault[]): ScheduledFault[] {
-  return faults.filter((fault) => !isHttpEffect(fault))
-    .map((fault) => ({ ...fault, at: momentOf(fault) } as ScheduledFault));
-}
-
-/** The HTTP effect of that name. Of several, the last counts. */
-export function findEffect<Name extends HttpEffect["effect"]>(
-  faults: readonly Fault[],
-  name: Name,
-): Extract<HttpEffect, { effect: Name }> | undefined {
-  return faults.findLast((fault) => fault.effect === name) as
-    | Extract<HttpEffect, { effect: Name }>
-    | undefined;
 }

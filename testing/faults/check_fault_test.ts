@@ -1,5 +1,6 @@
 import { assertEquals, assertThrows } from "@std/assert";
-import { checkEntry, checkFault, scheduleOf } from "./check_fault.ts";
+import { checkEntry, checkFault } from "./check_fault.ts";
+import { scheduleOf } from "./kinds.ts";
 
 Deno.test("checkFault() names what is wrong", () => {
   const table: [unknown, ErrorConstructor, string][] = [

@@ -19,6 +19,9 @@ export const ERROR_CODES = [
 /** An error code of HTTP/2, by its name or its number. */
 export type Http2ErrorCode = typeof ERROR_CODES[number] | number;
 
+/** `"up"` is from the client, and `"down"` is to it. */
+export type FaultDirection = "up" | "down";
+
 /** Something that happens to a connection, or to the port. */
 export type ConnectionEffect =
   | {
@@ -30,6 +33,8 @@ export type ConnectionEffect =
     effect: "stall" | "blackhole";
     /** How long it lasts. By default, until `heal()`. */
     ms?: number | undefined;
+    /** The only direction to stop. With one, the handler is still called. */
+    direction?: FaultDirection | undefined;
   }
   | {
     /** `"close"` ends the connection with a FIN, `"reset"` with an RST. */
@@ -61,18 +66,56 @@ export type ConnectionEffect =
     effect: "latency";
     /** The delay, in milliseconds. */
     ms: number;
+    /**
+     * The most milliseconds by which the delay of a write is longer or shorter.
+     * Bytes stay in order.
+     *
+     * @default {0}
+     */
+    jitter?: number | undefined;
+    /**
+     * The direction to delay.
+     *
+     * @default {"down"}
+     */
+    direction?: FaultDirection | undefined;
   }
   | {
     /** Limits the speed in each direction. */
     effect: "throttle";
     /** Bytes a second, headers and framing included. */
     rate: number;
+    /** The only direction to limit. */
+    direction?: FaultDirection | undefined;
   }
   | {
     /** Passes bytes on in tiny writes, in each direction. */
     effect: "slice";
     /** The most bytes in one write. */
     size: number;
+    /** The only direction to slice. */
+    direction?: FaultDirection | undefined;
+  }
+  | {
+    /** Sends bytes that are no protocol's, and closes the connection. */
+    effect: "garbage";
+    /** What to send, as it is. By default, 256 bytes that are not text. */
+    body?: Uint8Array | string | undefined;
+  }
+  | {
+    /**
+     * Makes the response chunked, sends a chunk whose size is no number, and
+     * closes the connection. HTTP/2 gets a malformed DATA frame. The moment is
+     * a count of bytes, and 0 by default.
+     */
+    effect: "bad-chunk";
+  }
+  | {
+    /**
+     * Answers a TLS handshake with the alert `handshake_failure`. Its only
+     * moment is `"accept"`; a connection that is open already is closed.
+     */
+    effect: "fail-handshake";
   }
   | {
     /** Inverts every bit of the next byte of the response's body. */
@@ -106,3 +149,18 @@ export type ConnectionEffect =
      */
     code?: Http2ErrorCode | undefined;
   };
+
+/** The effects that stay in force until they are lifted. */
+export const LASTING_EFFECTS = [
+  "stall",
+  "blackhole",
+  "refuse",
+  "stall-connect",
+  "latency",
+  "throttle",
+  "slice",
+  "fail-handshake",
+] as const;
+
+/** The name of an effect that stays in force until it is lifted. */
+export type LastingEffectName = typeof LASTING_EFFECTS[number];

@@ -1,5 +1,5 @@
 import type { Random } from "../random.ts";
-import type { Mode } from "./check_fault.ts";
+import type { Mode } from "./kinds.ts";
 import type { Fault, Moment } from "./fault.ts";
 
 /**

@@ -1,15 +1,10 @@
 import { describe } from "../../io/checks/check.ts";
 import { checkSeed, seeded } from "../random.ts";
 import type { RequestRecord } from "../records.ts";
-import type { FaultServerOptions } from "../types.ts";
-import {
-  checkEntry,
-  isPortEffect,
-  type Mode,
-  momentOf,
-  type PortEffect,
-} from "./check_fault.ts";
-import type { Fault } from "./fault.ts";
+import type { FaultScript, FaultServerOptions } from "../types.ts";
+import { checkEntry } from "./check_fault.ts";
+import type { Fault, FaultEntry } from "./fault.ts";
+import { isPortEffect, type Mode, momentOf, type PortEffect } from "./kinds.ts";
 import { randomFaults } from "./random_faults.ts";
 
 /** Where random faults aim when the length of the body is not known. */
@@ -23,57 +18,82 @@ const atAccept = (fault: Fault) => momentOf(fault) === "accept";
  * that far and still uses up its entry.
  */
 export class Script {
-  readonly #entryAt: (index: number) => Fault[] = () => [];
+  readonly #check: (entry: FaultEntry) => Fault[];
+  /** The entries that were given in order. They go first. */
+  readonly #queue: Fault[][] = [];
+  readonly #draw: (() => Fault[]) | undefined;
   readonly #ask: ((request: RequestRecord) => Fault[]) | undefined;
-  #index = 0;
-  #next: Fault[];
+  #drawn: Fault[] | undefined;
 
-  constructor({ faults, seed, body }: FaultServerOptions, mode: Mode) {
+  constructor(
+    options: FaultScript & Pick<FaultServerOptions, "body" | "cert">,
+    mode: Mode,
+  ) {
+    const { faults, seed, body, cert } = options;
+    this.#check = (entry) => checkEntry(entry, mode, cert !== undefined);
     if (seed !== undefined) checkSeed(seed);
+    let index = 0;
     if (typeof faults === "function") {
       if (mode === "target" || seed !== undefined) {
         const other = mode === "target" ? "target" : "seed";
         throw new TypeError(`With a ${other}, faults must be an array`);
       }
-      this.#ask = (request) => checkEntry(faults(request, request.index), mode);
-    } else if (Array.isArray(faults)) {
-      const entries = Array.from(faults, (entry) => checkEntry(entry, mode));
-      this.#entryAt = (i) =>
-        entries[seed === undefined ? i : seeded(seed, i)(entries.length)] ?? [];
-    } else if (faults !== undefined) {
+      this.#ask = (request) => this.#check(faults(request, request.index));
+    } else if (faults !== undefined && !Array.isArray(faults)) {
       throw new TypeError(
         `faults must be an array or a function, not ${describe(faults)}`,
       );
-    } else if (seed !== undefined) {
+    } else if (seed === undefined) {
+      this.enqueue(faults ?? []);
+    } else if (faults) {
+      const entries = Array.from(faults, this.#check);
+      this.#draw = () => entries[seeded(seed, index++)(entries.length)] ?? [];
+    } else {
       const size = body?.length ?? GUESSED_SIZE;
-      this.#entryAt = (i) => randomFaults(seeded(seed, i), mode, size);
+      this.#draw = () => randomFaults(seeded(seed, index++), mode, size);
     }
-    this.#next = this.#entryAt(0);
+  }
+
+  /** Whether it has nothing more to give. */
+  get usedUp(): boolean {
+    return this.#queue.length === 0 && !this.#draw && !this.#ask;
+  }
+
+  /** Adds all of `entries`, or throws and adds none. */
+  enqueue(entries: readonly FaultEntry[]): void {
+    if (!Array.isArray(entries)) {
+      throw new TypeError(`faults must be an array, not ${describe(entries)}`);
+    }
+    for (const each of Array.from(entries, this.#check)) this.#queue.push(each);
   }
 
   /** Takes from the next entry what must hold before a client connects. */
   forPort(): PortEffect | undefined {
-    const effect = this.#next.filter(atAccept).find(isPortEffect);
+    const effect = this.#peek().filter(atAccept).find(isPortEffect);
     if (!effect) return undefined;
-    this.#next = this.#next.filter((fault) => fault !== effect);
-    if (this.#next.length === 0) this.take();
+    const rest = this.take().filter((fault) => fault !== effect);
+    if (rest.length > 0) this.#queue.unshift(rest);
     return effect;
   }
 
   /** Takes the next entry if it has something for a new connection. */
   forConnection(): Fault[] | undefined {
-    return this.#next.some(atAccept) ? this.take() : undefined;
+    return this.#peek().some(atAccept) ? this.take() : undefined;
   }
 
   /** Takes the entry for a request. It throws what the user's function does. */
   forRequest(request: RequestRecord): Fault[] {
-    return this.#ask?.(request) ?? this.take();
+    return this.#queue.shift() ?? this.#ask?.(request) ?? this.take();
   }
 
   /** Takes the next entry. */
   take(): Fault[] {
-    const entry = this.#next;
-    this.#next = this.#entryAt(++this.#index);
+    const entry = this.#peek();
+    if (!this.#queue.shift()) this.#drawn = undefined;
     return entry;
+  }
+
+  #peek(): Fault[] {
+    return this.#queue[0] ?? (this.#drawn ??= this.#draw?.()) ?? [];
   }
 }

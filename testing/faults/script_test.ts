@@ -1,6 +1,7 @@
 import { assertEquals, assertNotEquals } from "@std/assert";
 import { seeded } from "../random.ts";
-import { checkEntry, type Mode } from "./check_fault.ts";
+import { checkEntry } from "./check_fault.ts";
+import type { Mode } from "./kinds.ts";
 import { Script } from "./script.ts";
 
 function draw(seed: number, mode: Mode = "body") {

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { findEffect } from "../faults/check_fault.ts";
+import { findEffect } from "../faults/kinds.ts";
 import type { Fault } from "../faults/fault.ts";
 import type { ResponseParts } from "./response_parts.ts";
 import { selectRange } from "./select_range.ts";

@@ -2,7 +2,7 @@
 
 import { readAll } from "../../copy/transfer/read_all.ts";
 import { DEFAULT_MAX_LENGTH } from "../../io/chunks/bytes.ts";
-import { findEffect } from "../faults/check_fault.ts";
+import { findEffect } from "../faults/kinds.ts";
 import type { Fault } from "../faults/fault.ts";
 import { toBytes } from "../to_bytes.ts";
 import { type ResponseParts, textResponse } from "./response_parts.ts";

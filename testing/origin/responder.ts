@@ -2,7 +2,7 @@
 
 import { checkFunction } from "../../io/checks/check.ts";
 import { discard } from "../../copy/transfer/discard.ts";
-import { findEffect } from "../faults/check_fault.ts";
+import { findEffect } from "../faults/kinds.ts";
 import type { RequestRecord } from "../records.ts";
 import { toBytes } from "../to_bytes.ts";
 import type { FaultHandlerInfo, FaultServerOptions } from "../types.ts";
@@ -18,6 +18,8 @@ export interface RequestContext {
   /** Aborts if the response cannot be completed. */
   signal: AbortSignal;
   info: FaultHandlerInfo;
+  /** The request of `Deno.serve`, if it asks for an upgrade. A copy cannot. */
+  original: Request | undefined;
 }
 
 /**
@@ -30,11 +32,17 @@ function handlerResponder(
   handler: NonNullable<FaultServerOptions["handler"]>,
 ): Responder {
   checkFunction("handler", handler);
-  return ({ record, upload, signal, info }) => async () => {
+  return ({ record, upload, signal, info, original }) => async () => {
     const { url, method, headers } = record;
     const body = method === "GET" || method === "HEAD" ? null : upload;
     const init = { method, headers, body, signal } as RequestInit;
-    return await partsOf(await handler(new Request(url, init), info));
+    const request = original
+      ? Object.defineProperties(original, {
+        url: { value: url },
+        signal: { value: signal },
+      })
+      : new Request(url, init);
+    return await partsOf(await handler(request, info));
   };
 }
 

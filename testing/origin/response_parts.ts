@@ -9,6 +9,8 @@ export interface ResponseParts {
   statusText?: string;
   headers: Headers;
   body: Uint8Array | ChunkReader | null;
+  /** The handler's own response, if that is a 101. */
+  upgrade?: Response;
 }
 
 /** The statuses that allow no body. */
@@ -46,6 +48,7 @@ export async function partsOf(response: Response): Promise<ResponseParts> {
   const { status, statusText } = response;
   const headers = new Headers(response.headers);
   const head = { status, statusText, headers };
+  if (status === 101) return { ...head, body: null, upgrade: response };
   if (!response.body) return { ...head, body: null };
   if (headers.has("content-length") || headers.has("transfer-encoding")) {
     return { ...head, body: openReader(response.body) };

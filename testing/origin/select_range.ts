@@ -1,6 +1,6 @@
 /** Conditional and range requests (RFC 9110, sections 13 and 14). */
 
-import { findEffect } from "../faults/check_fault.ts";
+import { findEffect } from "../faults/kinds.ts";
 import type { Fault } from "../faults/fault.ts";
 
 /** A status, and the bytes from `start` up to `end` that go with it. */

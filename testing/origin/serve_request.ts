@@ -1,6 +1,6 @@
 import { KiB } from "../../io/chunks/bytes.ts";
 import { deferred, noop, onAbort } from "../../io/time/scheduling.ts";
-import { findEffect } from "../faults/check_fault.ts";
+import { findEffect } from "../faults/kinds.ts";
 import type { Mutable } from "../recorder.ts";
 import type { RequestRecord } from "../records.ts";
 import type { Transaction } from "../proxy/transaction.ts";
@@ -32,8 +32,10 @@ function reframe(
 ): boolean {
   const length = headers.get("content-length");
   const noLength = findEffect(faults, "no-length");
-  if (noLength) {
-    if (noLength.framing === "close") transaction.framing = "close";
+  const needsChunks = connection.protocol !== "h2" &&
+    faults.some(({ effect }) => effect === "bad-chunk");
+  if (noLength || needsChunks) {
+    if (noLength?.framing === "close") transaction.framing = "close";
   } else if (
     findEffect(faults, "length-with-chunks") && length !== null &&
     connection.protocol !== "h2" && method !== "HEAD"
@@ -56,14 +58,16 @@ function responseOf(
   const none = streamed && !NO_BODY.includes(init.status) ? EMPTY : null;
   const body = bodiless ? none : parts.body ?? none;
   if (!body) return new Response(null, init);
+  const announced = Number(init.headers.get("content-length") ?? NaN);
   // A small body is faster as it is, but then its true length is announced.
   const plain = body instanceof Uint8Array && body.length <= 64 * KiB &&
-    transaction.nextFaultOffset() === Infinity && !transaction.flip &&
-    init.headers.get("content-length") === String(body.length);
+    !transaction.watchesBody &&
+    announced === body.length;
   return new Response(
     plain
       ? body as BodyInit
-      : responseBody(body, transaction, (error) => record.error = error),
+      : responseBody(body, announced, transaction, (error) =>
+        record.error = error),
     init,
   );
 }
@@ -97,16 +101,18 @@ export async function serveRequest(
 
   transaction.reach("request");
   const upload = request.body &&
-    requestBody(request.body, signal, h2 && transaction.stopped, (bytes) => {
-      record.bytesReceived += bytes;
-      recorder.changed();
-    });
+    requestBody(request.body, transaction, signal, h2);
   const remoteAddr = { transport: "tcp" as const, ...connection.remote };
   const info = { remoteAddr, completed: completed.promise };
-  const respond = responder({ record, upload, signal, info });
+  const wantsUpgrade = !h2 && request.method === "GET" &&
+    headers.has("upgrade");
+  const original = wantsUpgrade ? request : undefined;
+  const respond = responder({ record, upload, signal, info, original });
 
   let pending: Promise<ResponseParts> | undefined;
   try {
+    await transaction.proceed();
+    transaction.receive(0);
     await transaction.proceed();
     transaction.processed = true;
     pending = record.error === undefined
@@ -115,9 +121,15 @@ export async function serveRequest(
         return errorResponse(error);
       })
       : Promise.resolve(errorResponse(record.error));
-    const parts = await watchdog.wait(pending);
+    // `Deno.serve` shuts down unless it gets the response of every upgrade.
+    const parts = await (wantsUpgrade ? pending : watchdog.wait(pending));
+    if (parts.upgrade) {
+      if (transaction.live) record.status = parts.status;
+      recorder.changed();
+      return parts.upgrade;
+    }
     transaction.reach("headers");
-    await transaction.proceed();
+    await transaction.proceed("down");
     watchdog.throwIfFailed();
     record.status = parts.status;
     recorder.changed();

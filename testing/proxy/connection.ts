@@ -1,13 +1,10 @@
-import type { Socket } from "node:net";
+import type { TcpSocket } from "../../io/platform/sockets/tcp.ts";
 import { concat } from "../../io/chunks/bytes.ts";
-import { noop } from "../../io/time/scheduling.ts";
-import {
-  isCodecEffect,
-  isPortEffect,
-  type ScheduledFault,
-  scheduleOf,
-} from "../faults/check_fault.ts";
-import type { ConnectionEffect, Fault } from "../faults/fault.ts";
+import type { FaultDirection } from "../faults/connection_effect.ts";
+import type { Fault } from "../faults/fault.ts";
+import { type ScheduledFault, scheduleOf } from "../faults/kinds.ts";
+import type { Routes } from "../faults/routes.ts";
+import { seeded } from "../random.ts";
 import type { Script } from "../faults/script.ts";
 import type { Listener } from "./listener.ts";
 import type { Mutable, Recorder } from "../recorder.ts";
@@ -16,7 +13,7 @@ import type {
   ConnectionRecord,
   RequestRecord,
 } from "../records.ts";
-import { ActiveEffects } from "./active_effects.ts";
+import { FaultRunner, type FaultTarget } from "./fault_runner.ts";
 import { Transaction, type TransactionHost } from "./transaction.ts";
 import { Http1Codec } from "./codecs/http1.ts";
 import { PREFACE } from "./codecs/http2_frames.ts";
@@ -34,17 +31,20 @@ export interface ConnectionHost {
   /** Open connections by the port that the origin sees them come from. */
   byPort: Map<number, ProxyConnection>;
   script: Script;
+  routes: Routes;
+  seed: number;
   listener: Listener;
   applyPortFault(): void;
 }
 
 /** One client's connection: its transactions and the faults that act on it. */
-export class ProxyConnection implements TransactionHost {
+export class ProxyConnection implements TransactionHost, FaultTarget {
   readonly record: Mutable<ConnectionRecord>;
   readonly sockets: SocketPair;
   readonly remote: { hostname: string; port: number };
   readonly host: ConnectionHost;
-  readonly #effects = new ActiveEffects();
+  readonly faults: FaultRunner = new FaultRunner(this);
+  readonly #effects = this.faults.effects;
   readonly #transactions = new Map<Transaction, OpenRequest | undefined>();
   #codec: Codec | undefined;
   #firstBytes: Uint8Array = new Uint8Array();
@@ -54,12 +54,13 @@ export class ProxyConnection implements TransactionHost {
   /** Whether the client has left, and only a blackhole keeps the socket. */
   #abandoned = false;
 
-  constructor(socket: Socket, host: ConnectionHost) {
+  constructor(socket: TcpSocket, host: ConnectionHost) {
     this.host = host;
     this.record = host.recorder.addConnection();
     const { remoteAddress: hostname = "", remotePort: port = 0 } = socket;
     this.remote = { hostname, port };
-    this.sockets = new SocketPair(socket, host.destination, {
+    const random = seeded(host.seed, this.record.id);
+    this.sockets = new SocketPair(socket, host.destination, random, {
       fromClient: (chunk) => this.#fromClient(chunk),
       fromOrigin: (chunk) => this.#codec?.fromOrigin(chunk),
       clientEnded: () => this.#clientEnded(),
@@ -67,6 +68,18 @@ export class ProxyConnection implements TransactionHost {
       connected: (port) => host.byPort.set(this.#port = port, this),
       ended: (how) => this.#ended(how),
     });
+  }
+
+  get listener(): Listener {
+    return this.host.listener;
+  }
+
+  get codec(): Codec | undefined {
+    return this.#codec;
+  }
+
+  get hasStreams(): boolean {
+    return this.record.protocol === "h2";
   }
 
   /** Whether it may hold its socket for ever, whatever the client does. */
@@ -77,96 +90,61 @@ export class ProxyConnection implements TransactionHost {
   /** Starts forwarding. `entry` is what the script has for this connection. */
   start(entry: Fault[] | undefined): void {
     const { destination } = this.host;
+    const schedule = scheduleOf(entry ?? []);
     this.#entry = entry;
     if (!destination.http) {
       this.record.protocol = "tcp";
-      const transaction = new Transaction(scheduleOf(entry ?? []), this);
+      const transaction = new Transaction(schedule, this);
       this.#transactions.set(transaction, undefined);
       this.#codec = tcpCodec(this.sockets, transaction);
     }
-    for (const fault of scheduleOf(entry ?? [])) {
-      if (fault.at === "accept") this.apply(fault, undefined, false);
-    }
+    this.faults.trigger(schedule.filter(({ at }) => at === "accept"));
     this.#started = true;
     if (destination.tls && this.stalled) this.sockets.hold();
-    this.#refresh();
+    this.refresh();
   }
 
   /**
-   * Takes on a request that the origin has received. The script is asked for
-   * its faults unless the connection got an entry on accept.
+   * Takes on a request that the origin has received. Its faults are those that
+   * the connection got on accept and those of a route, or else the script's.
    */
   begin(request: OpenRequest, stream: number): Transaction {
-    const entry = this.#entry;
+    const { routes, script } = this.host;
+    const refused = this.#codec?.refuses?.(stream);
+    const early = refused ? [] : this.#entry;
     this.#entry = undefined;
+    let late: Fault[] = [];
     try {
-      if (!this.#codec?.refuses?.(stream)) {
-        request.faults = entry ?? this.host.script.forRequest(request);
+      if (!refused) {
+        late = routes.forRequest(request) ??
+          (early ? [] : script.forRequest(request));
       }
     } catch (error) {
       request.error = error ?? new Error("The faults function failed");
     }
+    request.faults = [...early ?? [], ...late];
     this.host.applyPortFault();
-    const scheduled = scheduleOf(request.faults)
-      .filter(({ at }) => !entry || at !== "accept");
+    const scheduled = [
+      ...scheduleOf(early ?? []).filter(({ at }) => at !== "accept"),
+      ...scheduleOf(late),
+    ];
     for (const each of scheduled) if (each.at === "accept") each.at = "request";
     const transaction = new Transaction(scheduled, this);
+    transaction.onReceive = (received) => {
+      request.bytesReceived = received;
+      this.host.recorder.changed();
+    };
     this.#transactions.set(transaction, request);
     this.#codec?.track?.(transaction, request.method, stream);
     return transaction;
   }
 
-  /**
-   * Has an effect now. A lasting one ends with `transaction`, if that is open, and
-   * `upload` says whether a stall stops reading too.
-   */
-  apply(
-    effect: ConnectionEffect,
-    transaction?: Transaction,
-    upload = true,
-  ): void {
-    if (isPortEffect(effect)) return this.host.listener.block(effect);
-    if (this.sockets.ended) return;
-    if (isCodecEffect(effect)) {
-      if (this.#codec) this.#codec.apply(effect, transaction);
-      else if (effect.effect === "goaway") this.sockets.close();
-      return;
-    }
-    switch (effect.effect) {
-      case "close":
-        return this.sockets.close();
-      case "reset":
-        return this.sockets.reset();
-      case "half-close":
-        return effect.side === "read"
-          ? this.sockets.shutRead()
-          : this.sockets.shutWrite();
-    }
-    const outlasts = effect.effect === "blackhole" || transaction?.ended;
-    const owner = outlasts ? undefined : transaction;
-    const active = { effect, owner, upload };
-    this.#effects.add(active);
-    this.#refresh();
-    if (effect.effect !== "stall" && effect.effect !== "blackhole") return;
-    if (effect.ms === undefined) return;
-    (owner ?? this.sockets).watchdog.sleep(effect.ms).then(() => {
-      this.#effects.delete(active);
-      this.#refresh();
-    }, noop);
+  trigger(faults: ScheduledFault[], transaction: Transaction): void {
+    this.faults.trigger(faults, transaction);
   }
 
-  heal(): void {
-    if (this.#effects.size === 0) return;
-    this.#effects.clear();
-    this.#refresh();
-  }
-
-  trigger(fault: ScheduledFault, transaction: Transaction): void {
-    this.apply(fault, transaction, fault.at === "request");
-  }
-
-  stops(transaction: Transaction): boolean {
-    return this.#effects.stops(transaction);
+  stops(transaction: Transaction, direction?: FaultDirection): boolean {
+    return this.#effects.stops(transaction, direction);
   }
 
   report(transaction: Transaction): void {
@@ -180,30 +158,22 @@ export class ProxyConnection implements TransactionHost {
     }
     if (!transaction.ended) return;
     this.#transactions.delete(transaction);
-    const before = this.#effects.size;
-    for (const active of this.#effects) {
-      if (active.owner === transaction) this.#effects.delete(active);
-    }
-    if (this.#effects.size < before && !this.sockets.ended) this.#refresh();
+    this.faults.release(transaction);
   }
 
-  /** Makes the pipes and transactions follow the effects. */
-  #refresh(): void {
-    const { blackholed, stalled, uploadStalled, shape } = this.#effects;
+  refresh(): void {
+    const effects = this.#effects;
     if (this.sockets.ended) {
-      if (!blackholed && this.#abandoned) this.sockets.destroy();
+      if (!effects.blackholed && this.#abandoned) this.sockets.destroy();
       return;
     }
     // Over HTTP/2 a stall is left to the origin, which can stop one stream.
-    const whole = this.record.protocol !== "h2";
-    const { up, down } = this.sockets;
-    down.configure(blackholed || (whole && stalled), shape);
-    up.configure(blackholed || (whole && uploadStalled), {
-      ...shape,
-      latency: 0,
-    });
+    for (const direction of ["down", "up"] as const) {
+      const held = effects.holds(direction, this.hasStreams);
+      this.sockets[direction].configure(held, effects.shape(direction));
+    }
     const { tls } = this.host.destination;
-    if (this.#started && !(stalled && tls)) this.sockets.open();
+    if (this.#started && !(effects.stalled && tls)) this.sockets.open();
     this.#codec?.refresh?.();
     for (const transaction of this.#transactions.keys()) transaction.wake();
   }
@@ -217,7 +187,7 @@ export class ProxyConnection implements TransactionHost {
     this.record.protocol = h2 ? "h2" : "http/1.1";
     this.#codec = new (h2 ? Http2Codec : Http1Codec)(this.sockets);
     this.host.recorder.changed();
-    this.#refresh();
+    this.refresh();
     this.#codec.fromClient(bytes);
   }
 

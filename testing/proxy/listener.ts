@@ -1,16 +1,11 @@
-import { createServer, isIP, type Server, type Socket } from "node:net";
+import { isIP } from "node:net";
+import { hasNodeSockets } from "../../io/platform/sockets/support.ts";
+import { listenTcp, type TcpSocket } from "../../io/platform/sockets/tcp.ts";
 import { Alarm } from "../../io/time/alarm.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import type { PortEffect } from "../faults/check_fault.ts";
-
-/** `listen()` binds a tick later; this is the call that it then makes. */
-interface Bindable {
-  _listen2(host: string, port: number, family: number, backlog: number): void;
-}
+import type { PortEffect } from "../faults/kinds.ts";
 
 type State = "open" | PortEffect["effect"];
-
-const BACKLOG = 4096;
 
 /** Linux queues one connection more than the backlog; one more is to spare. */
 const FILLERS = 3;
@@ -40,13 +35,13 @@ function retryListen(listen: () => void, timeout: number): boolean {
 }
 
 /**
- * The listening port. It listens through `node:net`, whose sockets can send an
- * RST, and it can stop listening or leave connects unanswered for a while.
+ * The listening port, which can stop listening or leave connects unanswered for
+ * a while.
  */
 export class Listener {
   readonly hostname: string;
   readonly port: number = 0;
-  readonly #accept: (socket: Socket) => void;
+  readonly #accept: (socket: TcpSocket) => void;
   readonly #reopened: () => void;
   readonly #alarm = new Alarm(() => this.#settle());
   readonly #pending = new Set<Promise<unknown>>();
@@ -59,7 +54,7 @@ export class Listener {
   /** Throws what `Deno.listen` would. `reopened` is told when a fault ends. */
   constructor(
     address: { hostname: string; port: number },
-    accept: (socket: Socket) => void,
+    accept: (socket: TcpSocket) => void,
     reopened: () => void,
   ) {
     this.#accept = accept;
@@ -83,7 +78,9 @@ export class Listener {
     this.#reconcile();
   }
 
-  heal(): void {
+  /** Ends the fault in force, unless it has another name than the one given. */
+  lift(name: string = this.#wanted): void {
+    if (name !== this.#wanted) return;
     this.#until = 0;
     this.#settle();
   }
@@ -117,7 +114,9 @@ export class Listener {
 
   #switchTo(state: State): boolean {
     if (this.#actual === state) return true;
-    const timeout = this.#actual === "refuse" ? 0 : SPAWN_TIMEOUT;
+    // An older Deno frees the port in a later turn, so blocking is no use there.
+    const mayBlock = this.#actual !== "refuse" && hasNodeSockets();
+    const timeout = mayBlock ? SPAWN_TIMEOUT : 0;
     this.#release();
     this.#release = noop;
     const listened = retryListen(() => {
@@ -131,22 +130,9 @@ export class Listener {
   }
 
   #listen(port: number): number {
-    const { hostname } = this;
-    const options = {
-      allowHalfOpen: true,
-      pauseOnConnect: true,
-      noDelay: true,
-    };
-    const server = createServer(options, this.#accept) as Server & Bindable;
-    server.on("error", noop)._listen2(hostname, port, isIP(hostname), BACKLOG);
-    const address = server.address();
-    if (typeof address !== "object" || !address) {
-      // Node's error comes too late to be thrown; this gets Deno's.
-      Deno.listen({ hostname, port }).close();
-      throw new Error(`Cannot listen on port ${port} of ${hostname}`);
-    }
-    this.#release = () => void server.close();
-    return address.port;
+    const listener = listenTcp({ hostname: this.hostname, port }, this.#accept);
+    this.#release = listener.close;
+    return listener.port;
   }
 
   /** Fills the queue of a listener that never accepts, so SYNs are dropped. */

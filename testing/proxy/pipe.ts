@@ -1,20 +1,30 @@
-import type { Socket } from "node:net";
+import type { Duplex } from "node:stream";
 import { setImmediate } from "node:timers";
+import { hasNodeSockets } from "../../io/platform/sockets/support.ts";
 import { Alarm } from "../../io/time/alarm.ts";
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
+import type { Random } from "../random.ts";
 
 /** How a pipe slows what goes through it. */
 export interface Shape {
   latency: number;
+  jitter: number;
   rate: number;
   slice: number;
 }
 
-export const UNSHAPED: Shape = { latency: 0, rate: Infinity, slice: Infinity };
+export const UNSHAPED: Shape = {
+  latency: 0,
+  jitter: 0,
+  rate: Infinity,
+  slice: Infinity,
+};
 
 interface Packet {
   bytes: Uint8Array;
   arrived: number;
+  /** How much of the jitter it gets, from -1 to 1. */
+  spread?: number;
   sent: (() => void) | undefined;
 }
 
@@ -43,10 +53,11 @@ export function flipFirst(bytes: Uint8Array): Uint8Array {
  */
 export class Pipe {
   readonly #alarm = new Alarm(() => this.#pump());
+  readonly #random: Random;
   #queue: Packet[] = [];
   #queued = 0;
-  #from: Socket | undefined;
-  #to: Socket | undefined;
+  #from: Duplex | undefined;
+  #to: Duplex | undefined;
   #shape = UNSHAPED;
   #held = false;
   #dropped = false;
@@ -61,13 +72,17 @@ export class Pipe {
   /** The bytes handed to the socket so far. */
   written = 0;
 
+  constructor(random: Random) {
+    this.#random = random;
+  }
+
   /** Sets the socket to pause while the queue is full. */
-  readFrom(socket: Socket): void {
+  readFrom(socket: Duplex): void {
     this.#from = socket;
   }
 
   /** Sets the socket to write to. Until then, bytes wait. */
-  writeTo(socket: Socket): void {
+  writeTo(socket: Duplex): void {
     this.#to = socket;
     this.#pump();
   }
@@ -141,7 +156,9 @@ export class Pipe {
     const packet = this.#queue[0];
     if (!packet || !this.#to || this.#held || this.#resting) return false;
     if (this.#unflushed > 256 * KiB) return false;
-    const { latency, rate, slice } = this.#shape;
+    const { jitter, rate, slice } = this.#shape;
+    if (jitter > 0) packet.spread ??= this.#random(2001) / 1000 - 1;
+    const latency = this.#shape.latency + jitter * (packet.spread ?? 0);
     const step = Math.ceil(rate * STEP / 1000);
     const size = Math.min(packet.bytes.length, slice, step);
     if (latency > 0 || rate < Infinity) {
@@ -160,7 +177,7 @@ export class Pipe {
     return true;
   }
 
-  #write(socket: Socket, piece: Uint8Array): void {
+  #write(socket: Duplex, piece: Uint8Array): void {
     if (this.#flip) piece = flipFirst(piece);
     this.#flip = false;
     const sliced = this.#resting = this.#shape.slice < Infinity;
@@ -173,7 +190,9 @@ export class Pipe {
         for (const done of this.#onFlushed.splice(0)) done();
       }
       if (!sliced || this.#dropped) return this.#pump();
-      this.#rest(this.#slices++ < SPACED_SLICES ? TURNS_PER_POLL : 1);
+      // In an older Deno, each turn is a timer's, and lets the sockets be polled.
+      const spaced = this.#slices++ < SPACED_SLICES && hasNodeSockets();
+      this.#rest(spaced ? TURNS_PER_POLL : 1);
     });
   }
 

@@ -119,7 +119,7 @@ for (const { name, serve, dial, roundTrip, h2 } of TRANSPORTS) {
     const sending = client.send(reply, upload, true).then(() => sent = true);
     await server.until(() => server.requests[0]);
     if (h2) {
-      await server.until(() => server.requests[0]!.bytesReceived >= MiB);
+      while (reply.sent < MiB) await client.get();
       await client.get();
       assertEquals(reply.window, 0);
     }

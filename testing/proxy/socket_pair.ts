@@ -1,8 +1,10 @@
-import { connect, type Socket } from "node:net";
-import { type SecureContext, TLSSocket } from "node:tls";
+import type { Duplex } from "node:stream";
 import { concat, KiB } from "../../io/chunks/bytes.ts";
+import { connectTcp, type TcpSocket } from "../../io/platform/sockets/tcp.ts";
+import type { StartTls } from "../../io/platform/sockets/tls.ts";
 import { deferred, noop } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
+import type { Random } from "../random.ts";
 import type { ConnectionEnd } from "../records.ts";
 import { Pipe } from "./pipe.ts";
 
@@ -12,7 +14,7 @@ export interface Destination {
   port: number;
   /** Whether it is the server's own origin, and not a `target`. */
   http: boolean;
-  tls: SecureContext | undefined;
+  tls: StartTls | undefined;
 }
 
 /** What a socket pair tells its owner. */
@@ -35,6 +37,9 @@ export interface SocketEvents {
  */
 const CLOSE_LINGER = 250;
 
+/** A record of TLS with the fatal alert 40 (RFC 8446, section 6). */
+const HANDSHAKE_FAILURE = new Uint8Array([21, 3, 3, 0, 2, 2, 40]);
+
 /** The longest that a reset waits for a client that does not read. */
 const RESET_TIMEOUT = 1000;
 
@@ -46,51 +51,43 @@ function resetGrace(written: number): number {
   return written <= 32 * KiB ? 0 : Math.min(50 + written / (8 * KiB), 400);
 }
 
-/** The native side of a socket of `node:net`. */
-interface Native {
-  _handle: { readStart(): void; readStop(): void } | null;
-}
-
-/**
- * A paused `TLSSocket` of Deno goes on reading and keeps it all in memory. This
- * stops the socket beneath it too, so that the sender is held up.
- */
-function pauseTogether(secure: TLSSocket, raw: Socket): void {
-  let stopped = false;
-  const follow = () => {
-    if (stopped === secure.isPaused()) return;
-    stopped = !stopped;
-    (raw as Socket & Native)._handle?.[stopped ? "readStop" : "readStart"]();
-  };
-  secure.on("pause", follow).on("resume", follow);
-}
-
 /** The sockets of one connection, and the ways in which it can end. */
 export class SocketPair {
-  readonly up = new Pipe();
-  readonly down = new Pipe();
+  readonly up: Pipe;
+  readonly down: Pipe;
   /** Ends its sleeps when the client's socket is gone. */
   readonly watchdog = new Watchdog({});
-  readonly #raw: Socket;
+  readonly #raw: TcpSocket;
   readonly #destination: Destination;
   readonly #events: SocketEvents;
   readonly #closed: Promise<void>[] = [];
   /** The start of a TLS handshake that has to wait. */
   #early: Uint8Array[] = [];
-  #client: Socket;
-  #origin: Socket | undefined;
+  #client: Duplex;
+  #origin: TcpSocket | undefined;
+  #connected = false;
   #ended = false;
   #readShut = false;
   #firstFin: ConnectionEnd | undefined;
   readonly #finished = new Set<Pipe>();
 
-  constructor(raw: Socket, destination: Destination, events: SocketEvents) {
+  constructor(
+    raw: TcpSocket,
+    destination: Destination,
+    random: Random,
+    events: SocketEvents,
+  ) {
+    this.up = new Pipe(random);
+    this.down = new Pipe(random);
     this.#raw = this.#client = raw;
     this.#destination = destination;
     this.#events = events;
     this.#track(raw);
     this.#listen(raw);
-    raw.on("close", () => this.watchdog.fail("closed"));
+    raw.on("close", () => {
+      this.watchdog.fail("closed");
+      if (this.#ended) this.#origin?.destroy();
+    });
   }
 
   get opened(): boolean {
@@ -114,7 +111,7 @@ export class SocketPair {
   /** Starts TLS and connects to the origin, unless that has happened. */
   open(): void {
     if (this.#origin || this.#ended) return;
-    const { hostname: host, port, tls } = this.#destination;
+    const { tls } = this.#destination;
     if (tls && this.#raw.writable) this.#startTls(tls);
     this.up.readFrom(this.#client);
     this.down.writeTo(this.#client);
@@ -122,10 +119,11 @@ export class SocketPair {
       if (!this.#ended && !this.#readShut) this.#events.fromClient(chunk);
     }).resume();
 
-    const origin = connect({ host, port, allowHalfOpen: true, noDelay: true });
+    const origin = connectTcp(this.#destination);
     this.#track(this.#origin = origin);
     this.down.readFrom(origin);
     origin.on("connect", () => {
+      this.#connected = true;
       this.#events.connected(origin.localPort!);
       this.up.writeTo(origin);
     });
@@ -134,17 +132,25 @@ export class SocketPair {
     origin.on("error", () => this.down.drain(() => this.reset()));
   }
 
-  /** Ends the connection with a FIN, after what has been written. */
-  close(): void {
-    if (!this.end("server-close")) return;
+  /** Ends the connection with `last` and a FIN, after what has been written. */
+  close(last?: Uint8Array, how: ConnectionEnd = "server-close"): void {
+    if (!this.end(how)) return;
+    if (last && this.#client.writable) this.#client.write(last);
     this.#client.end().resume();
     this.down.flush(() => this.#after(CLOSE_LINGER, () => this.destroy()));
   }
 
+  /** Refuses the TLS handshake, or closes if it is too late for that. */
+  failHandshake(): void {
+    if (this.opened) this.close();
+    else this.close(HANDSHAKE_FAILURE, "tls-failure");
+  }
+
   /** Ends the connection with an RST, after what has been written. */
   reset(): void {
+    if (!this.#raw.resetAndDestroy) return this.close();
     if (!this.end("server-reset")) return;
-    const reset = () => this.#raw.destroyed || this.#raw.resetAndDestroy();
+    const reset = () => this.#raw.destroyed || this.#raw.resetAndDestroy?.();
     this.#after(RESET_TIMEOUT, reset);
     this.down.flush(() => this.#after(resetGrace(this.down.written), reset));
   }
@@ -182,10 +188,16 @@ export class SocketPair {
     this.up.drop();
     this.down.drop();
     const origin = this.#origin;
-    const tellTarget = !this.#destination.http && how.endsWith("reset") &&
-      origin?.readyState === "open";
-    if (tellTarget) origin.resetAndDestroy();
-    else origin?.destroy();
+    const toTarget = !this.#destination.http && this.#connected;
+    if (
+      toTarget && how.endsWith("reset") && origin?.writable && origin.readable
+    ) {
+      origin.resetAndDestroy?.();
+    }
+    // A target gets every byte that came before the fault.
+    if (toTarget && how === "server-close") {
+      this.up.flush(() => origin?.destroy());
+    } else origin?.destroy();
     // Of two FINs, the first says who closed.
     this.#events.ended(how === "client-close" ? this.#firstFin ?? how : how);
     return true;
@@ -194,6 +206,7 @@ export class SocketPair {
   /** Lets go of the sockets now. */
   destroy(how: ConnectionEnd = "shutdown"): void {
     this.end(how);
+    this.#origin?.destroy();
     this.#client.destroy();
     this.#raw.destroy();
   }
@@ -202,21 +215,19 @@ export class SocketPair {
     if (this.#early.push(chunk) >= 16) this.#raw.pause();
   };
 
-  #startTls(secureContext: SecureContext): void {
+  #startTls(start: StartTls): void {
     const raw = this.#raw.off("data", this.#keepEarly).pause();
     if (this.#early.length > 0) raw.unshift(concat(this.#early.splice(0)));
-    const secure = this.#client = new TLSSocket(raw, {
-      isServer: true,
-      secureContext,
-      ALPNProtocols: this.#destination.http ? ["h2", "http/1.1"] : undefined,
-    });
-    pauseTogether(secure, raw);
+    const secure = this.#client = start(raw);
     this.#track(secure);
     this.#listen(secure);
   }
 
-  #listen(socket: Socket): void {
-    socket.on("end", () => this.#events.clientEnded());
+  #listen(socket: Duplex): void {
+    socket.on("end", () => {
+      // Beneath TLS, the end can come before the last bytes are decrypted.
+      if (socket === this.#client) this.#events.clientEnded();
+    });
     socket.on("error", ({ code }: { code?: string }) => {
       const broken = socket === this.#raw || code === "ECONNRESET" ||
         code === "EPIPE";
@@ -239,7 +250,7 @@ export class SocketPair {
     if (this.#finished.add(pipe).size === 2) this.end(this.#firstFin);
   }
 
-  #track(socket: Socket): void {
+  #track(socket: Duplex): void {
     const { promise, resolve } = deferred();
     socket.once("close", () => resolve());
     this.#closed.push(promise);

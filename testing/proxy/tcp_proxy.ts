@@ -1,6 +1,7 @@
-import type { Socket } from "node:net";
-import { isPortEffect } from "../faults/check_fault.ts";
+import type { TcpSocket } from "../../io/platform/sockets/tcp.ts";
+import { isPortEffect } from "../faults/kinds.ts";
 import type { ConnectionEffect } from "../faults/fault.ts";
+import type { Routes } from "../faults/routes.ts";
 import type { Script } from "../faults/script.ts";
 import type { Recorder } from "../recorder.ts";
 import type { ConnectionRecord } from "../records.ts";
@@ -14,7 +15,8 @@ import type { Destination } from "./socket_pair.ts";
  */
 const MAX_SOCKETS = 2048;
 
-const SLOWDOWNS = ["latency", "throttle", "slice"];
+/** The effects that, applied to all connections, also meet new ones. */
+const STANDING = ["latency", "throttle", "slice", "fail-handshake"];
 
 /** The TCP proxy: the port, and every connection that came in through it. */
 export class TcpProxy implements ConnectionHost {
@@ -23,19 +25,23 @@ export class TcpProxy implements ConnectionHost {
   readonly byPort = new Map<number, ProxyConnection>();
   readonly listener: Listener;
   readonly script: Script;
+  readonly routes: Routes;
+  readonly seed: number;
   readonly #connections = new Set<ProxyConnection>();
-  /** The slowdowns that new connections get, one of each kind. */
-  readonly #slowdowns = new Map<string, ConnectionEffect>();
+  /** What new connections get, one of each kind and direction. */
+  readonly #standing = new Map<string, ConnectionEffect>();
 
   constructor(
     address: { hostname: string; port: number },
     destination: Destination,
-    script: Script,
+    faults: Pick<ConnectionHost, "script" | "routes" | "seed">,
     recorder: Recorder,
   ) {
     this.destination = destination;
     this.recorder = recorder;
-    this.script = script;
+    this.script = faults.script;
+    this.routes = faults.routes;
+    this.seed = faults.seed;
     this.listener = new Listener(
       address,
       (socket) => this.#accept(socket),
@@ -52,18 +58,27 @@ export class TcpProxy implements ConnectionHost {
 
   apply(effect: ConnectionEffect, record?: ConnectionRecord): void {
     if (isPortEffect(effect)) return this.listener.block(effect);
-    if (!record && SLOWDOWNS.includes(effect.effect)) {
-      this.#slowdowns.set(effect.effect, effect);
+    if (!record && STANDING.includes(effect.effect)) {
+      const direction = "direction" in effect ? effect.direction : undefined;
+      this.#standing.set(`${effect.effect} ${direction}`, effect);
+      if (effect.effect === "fail-handshake") return;
     }
-    for (const connection of this.#connections) {
-      if (!record || connection.record === record) connection.apply(effect);
-    }
+    for (const { faults } of this.#select(record)) faults.apply(effect);
   }
 
-  heal(): void {
-    this.#slowdowns.clear();
-    this.listener.heal();
-    for (const connection of this.#connections) connection.heal();
+  /** Lifts the effect of that name, or else all, on one connection or on all. */
+  lift(name?: string, record?: ConnectionRecord): void {
+    const isNamed = (effect: ConnectionEffect) =>
+      effect.effect === (name ?? effect.effect);
+    if (!record) {
+      for (const [key, effect] of this.#standing) {
+        if (isNamed(effect)) this.#standing.delete(key);
+      }
+      this.listener.lift(name);
+    }
+    for (const { faults } of this.#select(record)) {
+      faults.lift(({ effect }) => isNamed(effect));
+    }
   }
 
   async close(): Promise<void> {
@@ -75,15 +90,21 @@ export class TcpProxy implements ConnectionHost {
     await Promise.all(closed);
   }
 
-  #accept(socket: Socket): void {
+  #accept(socket: TcpSocket): void {
     if (this.#connections.size >= MAX_SOCKETS) this.#shed();
     const connection = new ProxyConnection(socket, this);
     this.#connections.add(connection);
     connection.sockets.gone().then(() => this.#connections.delete(connection));
-    for (const effect of this.#slowdowns.values()) connection.apply(effect);
+    for (const each of this.#standing.values()) connection.faults.apply(each);
+    if (connection.sockets.ended) return;
     const { script, destination: { http } } = this;
     connection.start(http ? script.forConnection() : script.take());
     this.applyPortFault();
+  }
+
+  #select(record: ConnectionRecord | undefined): ProxyConnection[] {
+    return [...this.#connections]
+      .filter((each) => each.record === (record ?? each.record));
   }
 
   #shed(): void {

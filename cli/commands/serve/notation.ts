@@ -1,6 +1,6 @@
 /** Faults as they are typed: `EFFECT[:VALUE[,VALUE]][@MOMENT]`, joined by `+`. */
 
-import type { Fault } from "../../../testing/mod.ts";
+import type { Fault, FaultRoute, Moment } from "../../../testing/mod.ts";
 import { UsageError } from "../../command.ts";
 import { parseCount, parseDuration, parseSize } from "../../units.ts";
 
@@ -30,9 +30,12 @@ const EFFECTS: Record<Fault["effect"], [Record<string, Parser>, string?]> = {
   "half-close": [{ side: word }],
   "refuse": [{ ms: parseDuration }],
   "stall-connect": [{ ms: parseDuration }],
-  "latency": [{ ms: parseDuration }, "200ms"],
+  "latency": [{ ms: parseDuration, jitter: parseDuration }, "200ms"],
   "throttle": [{ rate: parseSize }, "100K"],
   "slice": [{ size: parseSize }, "1"],
+  "garbage": [{ body: word }],
+  "bad-chunk": [{}],
+  "fail-handshake": [{}],
   "flip": [{}],
   "reset-stream": [{ code: errorCode }],
   "goaway": [{ code: errorCode }],
@@ -49,14 +52,36 @@ const EFFECTS: Record<Fault["effect"], [Record<string, Parser>, string?]> = {
   "page": [{ body: word }],
 };
 
+/** The effects whose last value may be a direction. */
+const DIRECTED = ["stall", "blackhole", "latency", "throttle", "slice"];
+const DIRECTION = /(?:^|,)(up|down)$/;
+
+function parseMoment(text: string): unknown {
+  if (text.startsWith("upload:")) {
+    return { upload: parseSize("@upload", text.slice("upload:".length)) };
+  }
+  if (!/^\d/.test(text)) return text;
+  return text.endsWith("s")
+    ? { ms: parseDuration("@", text) }
+    : parseSize("@", text);
+}
+
+function formatMoment(at: Moment): string {
+  if (typeof at !== "object") return String(at);
+  return "ms" in at ? `${at.ms}ms` : `upload:${at.upload}`;
+}
+
 function parseFault(text: string): Fault {
-  const [, effect = "", values, moment] =
+  const [, effect = "", given, moment] =
     /^([^:@]*)(?::(.*?))?(?:@([^@/\\]*))?$/s.exec(text) ?? [];
   if (!Object.hasOwn(EFFECTS, effect)) {
     throw new UsageError(`"${text}" does not start with the name of an effect`);
   }
   const [parsers, example] = EFFECTS[effect as Fault["effect"]];
   const names = Object.keys(parsers);
+  const direction = DIRECTED.includes(effect) &&
+    DIRECTION.exec(given ?? "")?.[1];
+  const values = direction ? given!.replace(DIRECTION, "") : given;
   if (example && !values) {
     throw new UsageError(`${effect} needs a value, as in ${effect}:${example}`);
   }
@@ -71,19 +96,33 @@ function parseFault(text: string): Fault {
     const value = last ? parts.slice(index).join() : parts[index];
     if (value) fault[name] = parsers[name]!(effect, value);
   }
-  if (moment !== undefined) {
-    fault.at = /^\d/.test(moment) ? parseSize("@", moment) : moment;
-  }
+  if (direction) fault.direction = direction;
+  if (moment !== undefined) fault.at = parseMoment(moment);
   return fault as Fault;
 }
 
 /**
- * The faults of one request. Only their form is checked here. A `body` is still the path of a file.
+ * The faults of one request. Only their form is checked here. A `body` is still
+ * the path of a file.
  */
 export function parseEntry(text: string): Fault[] {
   if (text === "none") return [];
   const beforeEffect = `\\+(?=(?:${Object.keys(EFFECTS).join("|")})\\b)`;
   return text.split(new RegExp(beforeEffect)).map(parseFault);
+}
+
+/** An entry, and the requests that it is tied to if it is. */
+export interface RoutedEntry {
+  route: FaultRoute | undefined;
+  faults: Fault[];
+}
+
+/** Reads `[METHOD] [/PATH] FAULT`. */
+export function parseRoutedEntry(text: string): RoutedEntry {
+  const [, method, path, entry = ""] =
+    /^(?:([A-Z][A-Z-]*) +)?(?:(\/\S*) +)?(.*)$/s.exec(text)!;
+  const route = method || path ? { method, path } : undefined;
+  return { route, faults: parseEntry(entry) };
 }
 
 /** The opposite of `parseEntry`, in bytes and milliseconds, for a log. */
@@ -93,9 +132,11 @@ export function formatEntry(faults: readonly Fault[]): string {
       const value = (given as Record<string, unknown>)[name];
       if (value === undefined || name === "body") return "";
       if (name === "contentRange") return value ? "" : "bare";
-      return name === "ms" ? `${value}ms` : value;
+      return name === "ms" || name === "jitter" ? `${value}ms` : value;
     });
-    return `${effect}:${values.join()}`.replace(/[:,]+$/, "") +
-      (at === undefined ? "" : `@${at}`);
+    const direction = "direction" in given ? given.direction : undefined;
+    const all = direction ? [...values.filter(Boolean), direction] : values;
+    return `${effect}:${all.join()}`.replace(/[:,]+$/, "") +
+      (at === undefined ? "" : `@${formatMoment(at)}`);
   }).join("+") || "none";
 }

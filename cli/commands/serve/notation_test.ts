@@ -21,6 +21,20 @@ const TABLE: Record<string, Fault[]> = {
     { effect: "throttle", rate: 1e6, at: "accept" },
     { effect: "slice", size: 1 },
   ],
+  "stall:up@upload:1K+blackhole:1s,down@1.5s": [
+    { effect: "stall", direction: "up", at: { upload: 1024 } },
+    { effect: "blackhole", ms: 1000, direction: "down", at: { ms: 1500 } },
+  ],
+  "latency:9ms,2ms+latency:1,up+throttle:1K,down": [
+    { effect: "latency", ms: 9, jitter: 2 },
+    { effect: "latency", ms: 1000, direction: "up" },
+    { effect: "throttle", rate: 1024, direction: "down" },
+  ],
+  "garbage+bad-chunk@5+fail-handshake": [
+    { effect: "garbage" },
+    { effect: "bad-chunk", at: 5 },
+    { effect: "fail-handshake" },
+  ],
   "status:500": [{ effect: "status", status: 500 }],
   [`status:503,${DATE}`]: [{ effect: "status", status: 503, retryAfter: DATE }],
   "ignore-range": [{ effect: "ignore-range" }],

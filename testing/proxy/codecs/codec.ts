@@ -1,4 +1,4 @@
-import type { CodecEffect } from "../../faults/check_fault.ts";
+import type { CodecEffect } from "../../faults/kinds.ts";
 import type { Pipe } from "../pipe.ts";
 import type { Transaction } from "../transaction.ts";
 
@@ -6,8 +6,8 @@ import type { Transaction } from "../transaction.ts";
 export interface Pipes {
   up: Pick<Pipe, "push">;
   down: Pick<Pipe, "push" | "flipNext">;
-  /** Sends a FIN after what has been written, and drops what is queued. */
-  close(): void;
+  /** Sends `last` and a FIN after what has been written; drops what is queued. */
+  close(last?: Uint8Array): void;
 }
 
 /**

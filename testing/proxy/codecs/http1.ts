@@ -1,12 +1,14 @@
 import { concat } from "../../../io/chunks/bytes.ts";
-import type { CodecEffect } from "../../faults/check_fault.ts";
+import type { CodecEffect } from "../../faults/kinds.ts";
 import type { Transaction } from "../transaction.ts";
 import type { Codec, Pipes } from "./codec.ts";
+import { webSocketCodec } from "./websocket.ts";
 
 const LF = 0x0a;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 const CRLF = encoder.encode("\r\n");
+const BAD_CHUNK = encoder.encode("no size\r\nbroken\r\n");
 
 /** What the next bytes from the origin are. */
 type State =
@@ -47,6 +49,8 @@ export class Http1Codec implements Codec {
   /** What is left of the body or chunk. `Infinity` lasts until the close. */
   #left = Infinity;
   #closing = false;
+  /** What has taken the connection over. */
+  #upgraded: Codec | undefined;
 
   constructor(pipes: Pipes) {
     this.#pipes = pipes;
@@ -56,10 +60,14 @@ export class Http1Codec implements Codec {
     this.#waiting.push({ transaction, method, last: false });
   }
 
-  apply({ effect }: CodecEffect, transaction?: Transaction): void {
+  apply(fault: CodecEffect, transaction?: Transaction): void {
+    if (this.#upgraded) return this.#upgraded.apply(fault);
+    const { effect } = fault;
     const current = transaction ?? this.#waiting[0]?.transaction;
     if (effect === "flip") {
       if (current) current.flip = true;
+    } else if (effect === "bad-chunk") {
+      this.#pipes.close(BAD_CHUNK);
     } else if (effect === "reset-stream") {
       if (current) this.#pipes.close();
     } else if (transaction && !transaction.processed) {
@@ -72,11 +80,13 @@ export class Http1Codec implements Codec {
   }
 
   fromClient(chunk: Uint8Array): void {
-    if (!this.#closing) this.#pipes.up.push(chunk);
+    if (this.#upgraded) this.#upgraded.fromClient(chunk);
+    else if (!this.#closing) this.#pipes.up.push(chunk);
   }
 
   fromOrigin(chunk: Uint8Array): void {
     while (chunk.length > 0 && !this.#closing) {
+      if (this.#upgraded) return this.#upgraded.fromOrigin(chunk);
       chunk = chunk.subarray(this.#pass(chunk));
     }
   }
@@ -106,6 +116,10 @@ export class Http1Codec implements Codec {
     const current = this.#waiting[0];
     const done = this.#state === "done";
     const begun = this.#state !== "status" && this.#state !== "header";
+    if (done && this.#status === 101 && current) {
+      this.#upgrade(current.transaction);
+      return offset;
+    }
     if (done) {
       this.#state = "status";
       this.#waiting.shift();
@@ -116,6 +130,13 @@ export class Http1Codec implements Codec {
     });
     if (done && current?.last) this.#closeAfterQueue();
     return offset;
+  }
+
+  #upgrade(transaction: Transaction): void {
+    // The origin may send a 101 before its handler has returned.
+    transaction.reach("headers");
+    const head = join(this.#out.splice(0));
+    this.#upgraded = webSocketCodec(this.#pipes, transaction, head);
   }
 
   /** Takes what `bytes` has of the body or chunk, and returns how much. */
@@ -168,7 +189,7 @@ export class Http1Codec implements Codec {
   #onHead(): void {
     const current = this.#waiting[0];
     if (this.#status < 200) {
-      this.#state = "status";
+      this.#state = this.#status === 101 ? "done" : "status";
       return void this.#out.push(CRLF);
     }
     const framing = current?.transaction.framing;

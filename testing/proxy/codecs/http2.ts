@@ -1,5 +1,5 @@
 import { concat } from "../../../io/chunks/bytes.ts";
-import type { CodecEffect } from "../../faults/check_fault.ts";
+import type { CodecEffect } from "../../faults/kinds.ts";
 import {
   ERROR_CODES,
   type Http2ErrorCode,
@@ -116,6 +116,10 @@ export class Http2Codec implements Codec {
     if (effect.effect === "goaway") {
       return this.#goAway(effect.code ?? "NO_ERROR", transaction);
     }
+    if (effect.effect === "bad-chunk") {
+      // RFC 9113, 6.1: DATA that belongs to no stream is a connection error.
+      return this.#pipes.close(encodeFrame(DATA, 0, 0, [0]));
+    }
     const open = [...this.#streams.values()].map((each) => each.transaction);
     for (const each of transaction ? [transaction] : open) {
       if (!each) continue;
@@ -141,7 +145,7 @@ export class Http2Codec implements Codec {
     for (const frame of this.#fromOrigin.split(chunk)) {
       const { type, flags } = frame;
       const stream = this.#streams.get(frame.stream);
-      if (type === WINDOW_UPDATE && stream?.transaction?.stopped) {
+      if (type === WINDOW_UPDATE && stream?.transaction?.stopped("up")) {
         stream.withheld.push(frame.bytes);
       } else if (
         type === PING && flags & ACK && wordOf(frame, 0) === OWN_PING
@@ -165,7 +169,7 @@ export class Http2Codec implements Codec {
 
   refresh(): void {
     for (const { transaction, withheld } of this.#streams.values()) {
-      if (withheld.length === 0 || transaction?.stopped) continue;
+      if (withheld.length === 0 || transaction?.stopped("up")) continue;
       this.#toClient.send(concat(withheld.splice(0)));
     }
   }

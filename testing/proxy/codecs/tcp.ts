@@ -1,28 +1,44 @@
 import type { Transaction } from "../transaction.ts";
 import type { Codec, Pipes } from "./codec.ts";
 
+/** Makes a function that pushes chunks, cut at each offset where a fault waits. */
+function counting(
+  pipe: Pipes["up"],
+  nextOffset: (after: number) => number,
+  count: (bytes: number) => void,
+): (chunk: Uint8Array) => void {
+  let offset = 0;
+  return (chunk) => {
+    if (offset === 0) pipe.push(new Uint8Array(), () => count(0));
+    while (chunk.length > 0) {
+      const part = chunk.subarray(0, nextOffset(offset) - offset);
+      chunk = chunk.subarray(part.length);
+      offset += part.length;
+      pipe.push(part, () => count(part.length));
+    }
+  };
+}
+
 /** Takes a whole connection, in any protocol, for one transaction. */
 export function tcpCodec({ up, down }: Pipes, transaction: Transaction): Codec {
-  let offset = 0;
+  const toOrigin = counting(
+    up,
+    (after) => transaction.nextUploadOffset(after),
+    (bytes) => transaction.receive(bytes),
+  );
+  const toClient = counting(
+    down,
+    (after) => transaction.nextFaultOffset(after),
+    (bytes) => transaction.advance(bytes),
+  );
   return {
     fromClient(chunk) {
       transaction.reach("request");
-      up.push(chunk);
+      toOrigin(chunk);
     },
     fromOrigin(chunk) {
-      if (offset === 0) {
-        transaction.reach("headers");
-        transaction.advance(0);
-      }
-      while (chunk.length > 0) {
-        const part = chunk.subarray(
-          0,
-          transaction.nextFaultOffset(offset) - offset,
-        );
-        chunk = chunk.subarray(part.length);
-        offset += part.length;
-        down.push(part, () => transaction.advance(part.length));
-      }
+      transaction.reach("headers");
+      toClient(chunk);
     },
     apply: () => down.flipNext(),
     originEnded: () => transaction.complete(),
