@@ -78,3 +78,25 @@ Deno.test("Deno takes a close for the end of a body without a length", async () 
   }
   assertEquals(await (await responding).text(), "hal");
 });
+
+Deno.test("Deno drops the later members of a gzip body without a sign", async () => {
+  await using server = serveFaults({
+    body: await new Blob([await gzip("one"), await gzip("two")]).bytes(),
+    headers: { "content-encoding": "gzip" },
+  });
+  assertEquals(await (await fetch(server.url)).text(), "one");
+});
+
+Deno.test("Deno takes an HTTP/2 reset without an error for the end", async () => {
+  for (const code of ["CANCEL", "NO_ERROR"]) {
+    await using server = serveFaults({
+      body: "whole",
+      faults: [[{ effect: "no-length" }, { at: 3, effect: "stall" }]],
+    });
+    using client = Deno.createHttpClient({ http1: false });
+    const reader = (await fetch(server.url, { client })).body.getReader();
+    await reader.read();
+    server.apply({ effect: "reset-stream", code });
+    assertEquals((await reader.read()).done, true);
+  }
+});

@@ -1,6 +1,6 @@
-import { checkLimits } from "../../io/time/limits.ts";
 import { checkHttp, isHttp } from "../rules/url.ts";
 import { createTransport, type Transport } from "../transport/transport.ts";
+import { clientFetches } from "../transport/base_fetch.ts";
 import { Call } from "../transport/call.ts";
 import { fetchGuarded } from "./guard_body.ts";
 import { prepare } from "./request.ts";
@@ -27,8 +27,8 @@ export function closedError(): TypeError {
 
 /**
  * Makes a `fetch` that never hangs. It has time limits, retries what is safe to
- * retry, replaces connections that have died in silence, and lets a broken body
- * go on where it is provably the same content.
+ * retry, replaces connections that have died in silence, and resumes a broken body
+ * where it is provably the same content.
  *
  * Keep one client for many requests, so that they share connections.
  *
@@ -59,22 +59,16 @@ export function createClient(options: ClientOptions = {}): Client {
     input: string | URL | Request,
     init?: ClientRequestInit,
   ): Promise<Response> {
+    const returned = transport.fetch.sendIfReturned(input, init as RequestInit);
+    if (returned) return await returned;
     if (state.closed) throw closedError();
-    const settings = init ? override(defaults, init) : defaults;
-    if (init?.signal) checkLimits({ signal: init.signal });
+    const settings = init ? override(defaults, limitsOf(init)) : defaults;
     const request = prepare(input, init ?? {});
-    const { url, method, signal } = request;
     const call = new Call(transport, settings, request);
     try {
-      if (isHttp(url)) {
-        return responseOf(await fetchGuarded(call));
-      }
-      if (!/^(data|blob|file):$/.test(url.protocol) || request.hasBody) {
-        checkHttp(url);
-      }
-      // No network is involved, so there is nothing to guard against.
-      call.close();
-      return await transport.fetch(url.href, { method, signal });
+      call.watchdog.throwIfFailed();
+      if (isHttp(request.url)) return responseOf(await fetchGuarded(call));
+      return await fetchLocal(call, input);
     } catch (error) {
       call.fail(error);
       throw error;
@@ -88,5 +82,35 @@ export function createClient(options: ClientOptions = {}): Client {
 
   const client = { fetch, close, [Symbol.dispose]: close };
   clientStates.set(client, state);
+  clientFetches.add(fetch);
   return client;
+}
+
+/** `init`, with the words that wrappers of `fetch` have for no limit put in ours. */
+function limitsOf(init: ClientRequestInit): ClientRequestInit {
+  const { timeout, headersTimeout } = init;
+  const isNone = (limit: unknown) => limit === 0 || limit === false;
+  if (!isNone(timeout) && !isNone(headersTimeout)) return init;
+  return {
+    ...init,
+    timeout: isNone(timeout) ? Infinity : timeout,
+    headersTimeout: isNone(headersTimeout) ? Infinity : headersTimeout,
+  };
+}
+
+/** No network is involved, so there is nothing to guard against. */
+function fetchLocal(call: Call, input: unknown): Promise<Response> {
+  const { url, method, headers, signal, hasBody, rest } = call.request;
+  if (!/^(data|blob|file):$/.test(url.protocol)) checkHttp(url);
+  // This closes any body, which no local URL takes.
+  call.fail(new TypeError("Cannot send a body to a local URL"));
+  // A `Request` keeps its blob, though the URL has been revoked.
+  const target = input instanceof Request && !hasBody ? input : url.href;
+  const init = {
+    ...rest,
+    method,
+    ...headers && { headers },
+    ...signal && { signal },
+  };
+  return call.transport.fetch.send(target as string, init);
 }

@@ -23,9 +23,8 @@ export interface GuardedResponse {
 }
 
 /** A body that is dropped unread gives up its connection when it is collected. */
-const forgotten = new FinalizationRegistry<ChunkReader>((reader) =>
-  reader.close().catch(noop)
-);
+const forgotten = globalThis.FinalizationRegistry &&
+  new FinalizationRegistry<ChunkReader>((reader) => reader.close().catch(noop));
 
 /** Sends the request. On failure the caller must fail `call`. */
 export async function fetchGuarded(call: Call): Promise<GuardedResponse> {
@@ -40,6 +39,7 @@ export async function fetchGuarded(call: Call): Promise<GuardedResponse> {
     }
     call.watchdog.throwIfFailed();
     if (head.isWhole) call.close();
+    else call.watchdog.unref();
     return guardBody(call, head, mayResume);
   }
 }
@@ -88,7 +88,7 @@ function guardBody(
   const stream = byteStreamOf(reader);
   if (!head.isWhole) {
     call.onFail = (reason) => reader.abort(reason);
-    forgotten.register(stream, reader);
+    forgotten?.register(stream, reader);
   }
   const headers = headersAsRead(head.headers, { ...content, length });
   return { head, headers, body: stream, length };

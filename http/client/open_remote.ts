@@ -101,5 +101,5 @@ async function inspect(call: Call): Promise<Version & { size: number }> {
     : size === undefined
     ? "the server does not tell its size"
     : "the server gives no strong validator, so a change would go unnoticed";
-  throw new Error(cannotFetch(url, `${why}; download it instead`));
+  throw new TypeError(cannotFetch(url, `${why}; download it instead`));
 }

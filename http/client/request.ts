@@ -1,7 +1,13 @@
 /** Checks the arguments of `fetch`, and keeps them so that they can be resent. */
 
-import { checkFunction, hasMethod } from "../../io/checks/check.ts";
+import {
+  checkFunction,
+  checkOptions,
+  hasMethod,
+} from "../../io/checks/check.ts";
 import { printable } from "../../io/checks/printable.ts";
+import { carriesBody, optionsOf } from "../../io/platform/fetch/requests.ts";
+import { checkLimits } from "../../io/time/limits.ts";
 import { parseUrl, unescapeBytes } from "../rules/url.ts";
 import type { PreparedRequest } from "../transport/call.ts";
 import { uploadOf } from "../transport/upload.ts";
@@ -13,7 +19,8 @@ const FIELD_VALUE = /^[\t -~\x80-\xff]*$/;
 const OUTER_SPACE = /^[\t\n\r ]+|(?<![\t\n\r ])[\t\n\r ]+$/g;
 const NORMALISED = /^(DELETE|GET|HEAD|OPTIONS|POST|PUT)$/i;
 const FORBIDDEN = /^(CONNECT|TRACE|TRACK)$/i;
-const HANDLED = /^(method|headers|body|redirect|signal|onUploadProgress)$/;
+const HANDLED =
+  /^(method|headers|body|duplex|redirect|signal|onUploadProgress)$/;
 
 /**
  * A copy of `init`. The checks are ours because the platform's errors quote the
@@ -21,13 +28,16 @@ const HANDLED = /^(method|headers|body|redirect|signal|onUploadProgress)$/;
  */
 export function parseHeaders(init: HeadersInit = []): Headers {
   const headers = new Headers();
+  if (typeof init !== "object" || init === null) throw notHeaders();
+  const cookies = [];
   const pairs = hasMethod(init, Symbol.iterator) ? init : Object.entries(init);
-  for (const pair of pairs as Iterable<[string, unknown]>) {
-    const [name, given] = pair;
-    if (pair.length !== 2 || !TOKEN.test(name)) {
-      throw new TypeError(
-        "Cannot send the headers: each needs a valid name and one value",
-      );
+  for (const pair of pairs as Iterable<Iterable<string>>) {
+    const [name, given, ...more] = typeof pair === "object" ? pair : [];
+    if (
+      name === undefined || !TOKEN.test(name) || more.length > 0 ||
+      (pair as string[]).length === 1
+    ) {
+      throw notHeaders();
     }
     const value = String(given).replace(OUTER_SPACE, "");
     if (!FIELD_VALUE.test(value)) {
@@ -35,9 +45,23 @@ export function parseHeaders(init: HeadersInit = []): Headers {
         `Cannot send the header ${name}: its value has a line break, a control character or a character beyond Latin-1`,
       );
     }
-    headers.append(name, value);
+    // `Headers` would join them with a comma, which is part of a cookie.
+    if (name.toLowerCase() === "cookie") cookies.push(value);
+    else headers.append(name, value);
+  }
+  if (cookies.length > 0) {
+    headers.set(
+      "cookie",
+      init instanceof Headers ? init.get("cookie")! : cookies.join("; "),
+    );
   }
   return headers;
+}
+
+function notHeaders(): TypeError {
+  return new TypeError(
+    "Cannot send the headers: each needs a valid name and one value",
+  );
 }
 
 function parseMethod(method: string): string {
@@ -55,11 +79,22 @@ function moveCredentials(url: URL, headers: Headers): void {
   url.username = url.password = "";
 }
 
-function restOf(init: ClientRequestInit): RequestInit | undefined {
-  let rest: Record<string, unknown> | undefined;
-  for (const [name, value] of Object.entries(init)) {
-    if (!HANDLED.test(name) && !isSetting(name)) (rest ??= {})[name] = value;
+/** The options that are passed on to `fetch`, which are checked as it would. */
+function restOf(
+  init: ClientRequestInit,
+  from: Request | undefined,
+): RequestInit | undefined {
+  const rest = from ? optionsOf(from) : {};
+  if (init instanceof Request) Object.assign(rest, optionsOf(init));
+  else {
+    for (const name in init) {
+      const value = init[name as keyof ClientRequestInit];
+      const isOurs = HANDLED.test(name) || isSetting(name);
+      if (!isOurs && value !== undefined) rest[name] = value;
+    }
   }
+  if (Object.keys(rest).length === 0) return undefined;
+  new Request("http://localhost", rest);
   return rest;
 }
 
@@ -68,35 +103,50 @@ export function prepare(
   input: string | URL | Request,
   init: ClientRequestInit,
 ): PreparedRequest {
+  checkOptions(init);
   const from = input instanceof Request ? input : undefined;
   const url = parseUrl(from?.url ?? input as string | URL);
-  const given = init.method ?? from?.method;
-  const method = given === undefined ? "GET" : parseMethod(given);
-  const redirect = init.redirect ?? from?.redirect ?? "follow";
+  const {
+    method: given = from?.method,
+    redirect = from?.redirect ?? "follow",
+    headers: listed = from?.headers,
+    signal: signalOrNull = from?.signal,
+    onUploadProgress,
+  } = init;
+  const method = given === undefined ? "GET" : parseMethod(`${given}`);
   if (!/^(follow|manual|error)$/.test(redirect)) {
     throw new TypeError(`redirect must be "follow", "manual" or "error"`);
   }
-  const signal = (init.signal === undefined ? from?.signal : init.signal) ??
-    undefined;
+  const signal = signalOrNull ?? undefined;
+  if (signal !== undefined) checkLimits({ signal });
+  if (onUploadProgress) checkFunction("onUploadProgress", onUploadProgress);
+  const rest = restOf(init, from);
 
-  const body = init.body ?? (from?.body && from);
-  const hasBody = body !== undefined && body !== null;
+  const body = init instanceof Request
+    ? bodyOf(init) ?? bodyOf(from)
+    : init.body ?? bodyOf(from);
+  const hasBody = body !== undefined;
   if (hasBody && (method === "GET" || method === "HEAD")) {
     throw new TypeError(`Cannot send a body with ${method}`);
   }
-  const { onUploadProgress } = init;
-  if (onUploadProgress) checkFunction("onUploadProgress", onUploadProgress);
 
   // Most requests have no headers, and are quicker without an empty set.
-  const listed = init.headers ?? from?.headers;
   const hasUser = url.username !== "" || url.password !== "";
-  const headers = listed || hasBody || hasUser
+  const headers = listed !== undefined || hasBody || hasUser
     ? parseHeaders(listed)
     : undefined;
   if (hasUser) moveCredentials(url, headers!);
   const upload = hasBody
     ? uploadOf(body, headers!, onUploadProgress)
     : undefined;
-  const rest = restOf(init);
   return { url, method, headers, hasBody, upload, redirect, signal, rest };
+}
+
+/** `request`, to stand for its body, if it has one. */
+function bodyOf(request: Request | undefined): Request | undefined {
+  if (!request || !carriesBody(request)) return undefined;
+  if (!request.bodyUsed) return request;
+  throw new TypeError(
+    "Cannot send the Request: its body has been used already",
+  );
 }

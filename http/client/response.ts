@@ -4,36 +4,43 @@ import type { GuardedResponse } from "./guard_body.ts";
 import { readSized } from "./read_sized.ts";
 
 /** What a response of `fetch` tells, and a constructed one cannot be told. */
-interface Origin extends GuardedResponse {
+interface Fetched extends GuardedResponse {
   /** For a clone: Node cancels a body when its first response is collected. */
   copy?: Response;
 }
 
 /** A true `Response` around our own body, which tells what the native one does. */
 class FetchedResponse extends Response {
-  readonly #origin: Origin;
+  readonly #fetched: Fetched;
 
-  constructor(body: BodyInit | null, init: ResponseInit, origin: Origin) {
-    super(body, init);
-    this.#origin = origin;
+  static {
+    // Libraries compare it, and use it to make responses of their own.
+    Object.defineProperty(this.prototype, "constructor", { value: Response });
   }
 
-  /** Node's constructor calls getters before there is an origin to ask. */
+  constructor(body: BodyInit | null, init: ResponseInit, fetched: Fetched) {
+    super(body, init);
+    this.#fetched = fetched;
+  }
+
+  /** Node's constructor calls getters before the field is there. */
   static #tell<Name extends keyof Response>(
     response: Response,
     name: Name,
   ): Response[Name] {
-    return #origin in response
-      ? response.#origin.head.response[name]
+    return #fetched in response
+      ? response.#fetched.head.response[name]
       : Reflect.get(Response.prototype, name, response);
   }
 
   override get url(): string {
-    return withoutFragment(this.#origin.head.hop.url);
+    return withoutFragment(
+      this.#fetched.head.target ?? this.#fetched.head.hop.url,
+    );
   }
 
   override get redirected(): boolean {
-    return this.#origin.head.target !== undefined;
+    return this.#fetched.head.target !== undefined;
   }
 
   override get type(): ResponseType {
@@ -63,14 +70,14 @@ class FetchedResponse extends Response {
 
   /** After `clone()`, the body is a stream of the runtime's making. */
   #readSized(): Promise<Bytes> | undefined {
-    const { body, length } = this.#origin;
+    const { body, length } = this.#fetched;
     if (!body || length === undefined || body !== this.body) return undefined;
     return body.locked || this.bodyUsed ? undefined : readSized(body, length);
   }
 
   override clone(): Response {
     const copy = super.clone();
-    return new FetchedResponse(copy.body, copy, { ...this.#origin, copy });
+    return new FetchedResponse(copy.body, copy, { ...this.#fetched, copy });
   }
 }
 

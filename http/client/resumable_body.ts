@@ -85,6 +85,8 @@ export class ResumableBody implements ChunkSource {
   }
 
   async fill(buffer: Uint8Array): Promise<Chunk> {
+    // A call whose body has all arrived no longer listens to its signal.
+    this.#call.request.signal?.throwIfAborted();
     const span = this.#span;
     const size = buffer.length;
     // A read uses the buffer up, whether or not it brings anything new.

@@ -4,7 +4,12 @@ import { KiB } from "../../io/chunks/bytes.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import { SPEED_WINDOW } from "../../io/time/limits.ts";
 import { promiseTry } from "../../io/time/scheduling.ts";
-import { noTimeError, reasonOf, statusLine } from "../rules/failures.ts";
+import {
+  noTimeError,
+  reasonOf,
+  statusLine,
+  whyUnprocessed,
+} from "../rules/failures.ts";
 import type { Hop } from "../rules/redirect.ts";
 import {
   type FailedAttempt,
@@ -102,8 +107,9 @@ export async function delayAfter(
   const ruling = policy.shouldRetry && await watchdog.wait(
     promiseTry(() => policy.shouldRetry!({ ...outcome, ...call.identity })),
   );
-  const allowed = ruling ??
-    (isIdempotent(request.method, request.headers) && mayPass(outcome));
+  const isSafe = isIdempotent(request.method, request.headers) ||
+    (!call.isAnswered && whyUnprocessed(outcome.error) !== undefined);
+  const allowed = ruling ?? (isSafe && mayPass(outcome));
   if (!allowed) return undefined;
   const delay = retryDelay(policy, {
     retry: ++call.retries,

@@ -8,7 +8,7 @@ import {
 } from "@std/assert";
 import { TimeoutError } from "../../io/errors.ts";
 import { serveFaults } from "../../testing/mod.ts";
-import { setUp, SHORT, testProtocols, TLS } from "../_test_tools.ts";
+import { HTTP2, setUp, SHORT, testProtocols, TLS } from "../_test_tools.ts";
 import { createClient } from "../mod.ts";
 
 const status = (status, retryAfter) => ({
@@ -304,4 +304,63 @@ Deno.test("x-should-retry: false is obeyed", async () => {
   });
   assertEquals(await statusOf(t.fetch(t.url)), 503);
   assertEquals(t.requests.length, 1);
+});
+
+const POST = { method: "POST", body: "once" };
+
+testProtocols(
+  "a POST that the server refused unseen is sent again",
+  async (start) => {
+    for (
+      const fault of [
+        { effect: "goaway" },
+        { effect: "goaway", code: "ENHANCE_YOUR_CALM" },
+        { effect: "reset-stream", code: "REFUSED_STREAM" },
+      ]
+    ) {
+      await using t = start({
+        handler: async (request) => new Response(await request.text()),
+        faults: [{ at: "request", ...fault }],
+      }, { retry: false });
+      assertEquals(await textOf(t.fetch(t.url, POST)), "once");
+      assertEquals(t.requests.map(({ status }) => status), [undefined, 200]);
+    }
+  },
+  HTTP2,
+);
+
+testProtocols("a POST that may have been processed is not", async (start) => {
+  for (
+    const fault of [
+      { effect: "reset-stream", code: "INTERNAL_ERROR" },
+      { effect: "reset-stream", code: "NO_ERROR" },
+      [{ effect: "goaway" }, { effect: "close" }],
+      [{ effect: "goaway", code: "INTERNAL_ERROR" }, { effect: "close" }],
+      [{ effect: "goaway" }, { effect: "reset" }],
+    ]
+  ) {
+    await using t = start({ handler: () => new Response(), faults: [fault] });
+    await assertRejects(() => t.fetch(t.url, POST), TypeError);
+    assertEquals(t.requests.length, 1, JSON.stringify(fault));
+  }
+});
+
+Deno.test("a POST is retried after a refused connect, unless it was redirected there", async () => {
+  await using t = setUp({ handler: () => new Response("ok") });
+  t.server.apply({ effect: "refuse" });
+  await using front = setUp({ handler: () => Response.redirect(t.url, 303) });
+  await assertRejects(() => front.fetch(front.url, POST), TypeError, "refused");
+  assertEquals(front.requests.length, 1);
+  const onEvent = ({ type }) => type === "retry" && t.server.heal();
+  const init = { ...POST, onEvent, retry: { delay: 20, limit: 9 } };
+  assertEquals(await textOf(t.fetch(t.url, init)), "ok");
+  assertEquals(t.requests.length, 1);
+});
+
+Deno.test("the words of wrappers for no time limit are understood", async () => {
+  await using t = setUp({ body: "ok" }, { timeout: 1 });
+  for (const timeout of [0, false]) {
+    const init = { timeout, headersTimeout: timeout };
+    assertEquals(await textOf(t.fetch(t.url, init)), "ok");
+  }
 });

@@ -15,17 +15,28 @@ export interface HealthCheck {
   after: number;
   timeout: number;
   path: string;
+  /** Whether the probing ends when the headers are in. */
+  untilHeaders?: boolean;
 }
+
+export const DEFAULT_HEALTH_CHECK: HealthCheck = {
+  after: 3000,
+  timeout: 3000,
+  path: "/",
+};
 
 /** {@linkcode RequestOptions}, checked and with the defaults filled in. */
 export interface Settings extends RequestOptions {
   retry: RetryPolicy;
   resume: boolean;
   healthCheck: HealthCheck | undefined;
+  /** The `headersTimeout` of a request that cannot be retried, if none is set. */
+  slowAnswerTimeout?: number | undefined;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
   headersTimeout: 60_000,
+  slowAnswerTimeout: 600_000,
   // Left unset, since its default depends on the response.
   idleTimeout: undefined,
   timeout: undefined,
@@ -43,7 +54,7 @@ const NAMES = Object.keys(DEFAULT_SETTINGS) as (keyof RequestOptions)[];
 
 /** Whether `name` is an option of ours, and not one of `fetch`. */
 export function isSetting(name: string): boolean {
-  return name in DEFAULT_SETTINGS;
+  return Object.hasOwn(DEFAULT_SETTINGS, name);
 }
 
 /** `base` with what `options` sets. Throws if any of that is not valid. */
@@ -57,6 +68,9 @@ export function override(base: Settings, options: RequestOptions): Settings {
   if (onTrace !== undefined) checkFunction("onTrace", onTrace);
   return {
     headersTimeout: options.headersTimeout ?? base.headersTimeout,
+    slowAnswerTimeout: options.headersTimeout
+      ? undefined
+      : base.slowAnswerTimeout,
     idleTimeout: options.idleTimeout ?? base.idleTimeout,
     timeout: options.timeout ?? base.timeout,
     minSpeed: options.minSpeed ?? base.minSpeed,
@@ -111,9 +125,12 @@ function checkHealthCheck(
       }`,
     );
   }
-  const { after = 3000, timeout = 3000, path = "/" } = given === true
-    ? {}
-    : given;
+  const defaults = DEFAULT_HEALTH_CHECK;
+  const {
+    after = defaults.after,
+    timeout = defaults.timeout,
+    path = defaults.path,
+  } = given === true ? {} : given;
   if (typeof path !== "string" || !path.startsWith("/")) {
     throw new TypeError(`healthCheck.path must begin with "/"`);
   }

@@ -66,7 +66,9 @@ export type TraceEvent =
 export interface RequestOptions extends SpeedOptions {
   /**
    * The longest wait for the headers of an attempt, connecting included, in
-   * milliseconds. The clock restarts whenever an upload moves.
+   * milliseconds. The clock restarts whenever an upload moves. If it is not set,
+   * a request that cannot be retried waits up to ten minutes, as long as the
+   * server answers a probe each minute.
    *
    * @default {60000}
    */
@@ -180,11 +182,14 @@ export interface ClientOptions extends RequestOptions {
    * @default {Infinity}
    */
   maxConcurrent?: number | undefined;
-  /** How connections are made. It needs Deno, and excludes `fetch`. */
+  /**
+   * How connections are made. It excludes `fetch`. Other runtimes than Deno
+   * refuse the options that they cannot follow.
+   */
   connection?: ConnectionOptions | undefined;
   /**
    * What sends each request, instead of the global `fetch`. Everything works
-   * with it but replacing connections and `healthCheck`.
+   * with it but replacing connections.
    */
   fetch?:
     | ((url: string, init: RequestInit) => Promise<Response>)
@@ -199,6 +204,8 @@ export interface ClientRequestInit
    * is called for each attempt, so that a large upload can be retried.
    */
   body?: BodyInit | Source | (() => Source | Promise<Source>) | null;
+  /** A `Deno.HttpClient` to use in place of the client's own connections. */
+  client?: { close(): void } | undefined;
   /** Is told every 500 ms, and at its end, how far an attempt's upload is. */
   onUploadProgress?: ((progress: Progress) => void) | undefined;
 }

@@ -135,7 +135,7 @@ export function networkError(
   const failure = new TypeError(cannotFetch(url, why), { cause });
   diagnoses.set(failure, {
     mayPass: !fault && !LASTING.test(words),
-    unprocessed: isUnconnected
+    unprocessed: isUnconnected || /client error \(Connect\)/.test(words)
       ? "not connected"
       : REFUSED_STREAM.test(words)
       ? "refused stream"

@@ -21,10 +21,8 @@ export const MAX_REDIRECTS = 20;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const ABOUT_THE_BODY = /^content-(type|length|encoding|language|location)$/;
 
-export function isRedirect(
-  { status, headers }: Pick<Response, "status" | "headers">,
-): boolean {
-  return REDIRECTS.has(status) && headers.has("location");
+export function isRedirect(status: number): boolean {
+  return REDIRECTS.has(status);
 }
 
 /** Header values hold one character a byte; URLs want those bytes escaped. */

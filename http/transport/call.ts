@@ -1,6 +1,7 @@
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Settings } from "../options/settings.ts";
 import type { ClientEvent } from "../options/types.ts";
+import { isIdempotent } from "../rules/retry.ts";
 import { redactHeaders, safeUrl } from "../rules/secrets.ts";
 import type { Hop } from "../rules/redirect.ts";
 import type { FailedAttempt, RetryPolicy } from "../rules/retry.ts";
@@ -45,6 +46,8 @@ export class Call {
   policyAfter: ((failure: Partial<FailedAttempt>) => RetryPolicy) | undefined;
   cookies: CookieStore | undefined;
   exchange: Exchange | undefined;
+  /** Whether the latest attempt has had any answer, if only a redirect. */
+  isAnswered = false;
   /** Set once the server has ignored a range that came with `If-Range`. */
   omitsIfRange = false;
   /** Is called when the call fails, which may be while nobody waits on it. */
@@ -69,6 +72,20 @@ export class Call {
         this.onFail?.(reason);
       },
     );
+  }
+
+  /** Whether a probe, and not the clock, decides that an answer is overdue. */
+  get waitsForSlowAnswer(): boolean {
+    const { request: { method, headers, upload }, settings } = this;
+    return settings.slowAnswerTimeout !== undefined &&
+      (settings.retry.limit === 0 || !!upload?.once ||
+        !isIdempotent(method, headers));
+  }
+
+  /** Otherwise the runtime does, as it must to check `integrity` on the last hop. */
+  get followsRedirects(): boolean {
+    return !this.transport.runtime.hidesRedirects &&
+      !this.request.rest?.integrity;
   }
 
   /** What events and `shouldRetry` are told of the request. */

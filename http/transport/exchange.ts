@@ -20,6 +20,8 @@ export class Exchange {
   /** Whether the headers are in. */
   isAnswered = false;
   ended = false;
+  /** Is called when they come. */
+  onAnswer: (() => void) | undefined;
   readonly #controller = new AbortController();
   readonly #cleanups: ((reason: unknown) => void)[] = [];
 
@@ -52,6 +54,7 @@ export class Exchange {
     this.since = performance.now();
     const value = await this.watchdog.wait(promise, phase);
     this.phase = undefined;
+    if (!this.isAnswered) this.onAnswer?.();
     this.isAnswered = true;
     this.since = performance.now();
     return value;

@@ -2,30 +2,39 @@
 
 import { TimeoutError } from "../../io/errors.ts";
 import { Alarm } from "../../io/time/alarm.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { HealthCheck } from "../options/settings.ts";
 import type { Exchange } from "./exchange.ts";
-import type { Pool } from "./pools.ts";
 
-/** The probing of one pool, which all its requests share. */
+/** The way that a request takes, for a probe to take too. */
+export interface Route {
+  /** Requests with the same key share their probes. */
+  key: object;
+  fetch(url: string, init: RequestInit): Promise<Response>;
+}
+
+/** The probing of one route. */
 interface Prober {
   watchers: number;
   answeredAt: number;
   pending?: { watchdog: Watchdog; silent: Promise<boolean> } | undefined;
 }
 
-const probers = new WeakMap<Pool, Prober>();
+const probers = new WeakMap<object, Prober>();
 
 /** Sends a probe, and resolves to whether it met with silence. */
 async function probe(
   url: string,
-  pool: Pool,
+  route: Route,
   watchdog: Watchdog,
 ): Promise<boolean> {
   const { signal } = watchdog;
-  const init = { method: "HEAD", redirect: "manual", client: pool.client };
   try {
-    await watchdog.wait(fetch(url, { ...init, signal } as RequestInit));
+    const { body } = await watchdog.wait(
+      route.fetch(url, { method: "HEAD", redirect: "manual", signal }),
+    );
+    body?.cancel().catch(noop);
     return false;
   } catch {
     // A refusal says nothing about the connection that a request is on.
@@ -35,20 +44,21 @@ async function probe(
   }
 }
 
-/** Fails `exchange` if it is silent, and a probe on its pool gets no answer. */
+/** Fails `exchange` if it is silent, and a probe on its route gets no answer. */
 export function watchHealth(
   exchange: Exchange,
-  pool: Pool,
-  { after, timeout, path }: HealthCheck,
+  route: Route,
+  { after, timeout, path, untilHeaders }: HealthCheck,
 ): void {
-  const prober = probers.get(pool) ?? { watchers: 0, answeredAt: -Infinity };
-  probers.set(pool, prober);
+  const prober = probers.get(route.key) ??
+    { watchers: 0, answeredAt: -Infinity };
+  probers.set(route.key, prober);
   prober.watchers++;
 
   function startProbe(): NonNullable<Prober["pending"]> {
     const watchdog = new Watchdog({ timeout });
     const url = exchange.url.origin + path;
-    const silent = probe(url, pool, watchdog).then((silent) => {
+    const silent = probe(url, route, watchdog).then((silent) => {
       prober.pending = undefined;
       if (!silent) prober.answeredAt = performance.now();
       return silent;
@@ -57,6 +67,7 @@ export function watchHealth(
   }
 
   const alarm = new Alarm(async () => {
+    if (untilHeaders && exchange.isAnswered) return;
     const { phase, since } = exchange;
     const now = performance.now();
     const due = (phase ? Math.max(since, prober.answeredAt) : now) + after;
@@ -64,9 +75,10 @@ export function watchHealth(
     const silent = await (prober.pending ??= startProbe()).silent;
     if (exchange.ended) return;
     if (!silent || exchange.since !== since) return alarm.ringBy(0);
-    const message = "Timed out: the connection is dead, a probe got no " +
-      `answer within healthCheck.timeout (${timeout} ms)`;
-    exchange.fail(new TimeoutError(message, { phase }));
+    const why = untilHeaders
+      ? `the server sent no answer within headersTimeout (${after} ms), nor to a probe`
+      : `the connection is dead, a probe got no answer within healthCheck.timeout (${timeout} ms)`;
+    exchange.fail(new TimeoutError(`Timed out: ${why}`, { phase }));
   });
   alarm.hold(false);
   alarm.ringBy(performance.now() + after);

@@ -1,7 +1,12 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { assertBytes, noise } from "../../io/_test_tools.ts";
-import { HTTP2, SHORT, testProtocols } from "../_test_tools.ts";
+import { HTTP2, setUp, SHORT, testProtocols } from "../_test_tools.ts";
+import { prepare } from "../client/request.ts";
+import { send } from "../client/retry.ts";
 import { TimeoutError } from "../mod.ts";
+import { DEFAULT_SETTINGS, override } from "../options/settings.ts";
+import { Call } from "./call.ts";
+import { createTransport } from "./transport.ts";
 
 const QUICK = {
   healthCheck: { after: 50, timeout: SHORT },
@@ -54,3 +59,71 @@ testProtocols(
     assertEquals(t.events.map(({ type }) => type), ["attempt", "response"]);
   },
 );
+
+/** The status of a POST under the defaults, with their minute cut to 50 ms. */
+async function postWithDefaults(url, slowAnswerTimeout = 600_000) {
+  const transport = createTransport({});
+  const settings = {
+    ...DEFAULT_SETTINGS,
+    headersTimeout: 50,
+    slowAnswerTimeout,
+  };
+  const call = new Call(transport, settings, prepare(url, { method: "POST" }));
+  try {
+    const response = await send(call);
+    await response.discard();
+    return response.status;
+  } finally {
+    call.close();
+    transport.pools.close();
+  }
+}
+
+Deno.test("by default a POST waits for as long as probes are answered", async () => {
+  await using t = setUp({
+    handler: () => new Response(),
+    faults: [{ effect: "stall" }],
+  });
+  const slow = postWithDefaults(t.url);
+  await t.server.until(() => t.requests[2]?.ended);
+  t.server.heal();
+  assertEquals(await slow, 200);
+  assertEquals(t.requests.slice(0, 3).map(({ method }) => method), [
+    "POST",
+    "HEAD",
+    "HEAD",
+  ]);
+});
+
+Deno.test("that wait ends if nothing answers, and at its own limit", async () => {
+  await using dead = setUp({ body: "", faults: () => ({ effect: "stall" }) });
+  await using slow = setUp({
+    body: "",
+    faults: ({ method }) => method === "POST" ? { effect: "stall" } : null,
+  });
+  await Promise.all([
+    assertRejects(() => postWithDefaults(dead.url), TimeoutError, "probe"),
+    assertRejects(
+      () => postWithDefaults(slow.url, SHORT),
+      TimeoutError,
+      `${SHORT} ms`,
+    ),
+  ]);
+});
+
+Deno.test("only a request that cannot be retried, and has no limit set, waits so", () => {
+  const waits = (init, options = {}) =>
+    new Call(
+      undefined,
+      override(DEFAULT_SETTINGS, options),
+      prepare("http://a", init),
+    )
+      .waitsForSlowAnswer;
+  const post = { method: "POST" };
+  assert(waits(post) && waits({}, { retry: false }));
+  assert(waits({ method: "PUT", body: [new Uint8Array(1)] }));
+  assert(
+    !waits({}) && !waits({ ...post, headers: { "idempotency-key": "a" } }),
+  );
+  assert(!waits(post, { headersTimeout: 60_000 }));
+});

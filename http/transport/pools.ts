@@ -1,10 +1,14 @@
 /**
- * Connections, in one `Deno.HttpClient` for each origin. Deno offers no way to
- * drop one dead connection, but a whole client is cheap to replace.
+ * A set of connections for each origin. No runtime offers a way to drop one dead
+ * connection, but a whole set is cheap to replace.
  */
 
 import { Alarm } from "../../io/time/alarm.ts";
 import { checkPositive } from "../../io/checks/check.ts";
+import {
+  type Connections,
+  openConnections,
+} from "../../io/platform/fetch/connections.ts";
 import type { ConnectionOptions } from "../options/types.ts";
 
 /** The most pools to keep that no request is using. */
@@ -15,15 +19,10 @@ const IDLE_TIMEOUT = 30_000;
 /** The connections to one origin. */
 export interface Pool {
   readonly key: string | undefined;
-  readonly client: { close(): void };
+  readonly connections: Connections;
   /** The requests that are using it. */
   users: number;
   idleSince: number;
-}
-
-/** Whether this runtime lets us have connections of our own. */
-export function hasPools(): boolean {
-  return typeof globalThis.Deno?.createHttpClient === "function";
 }
 
 /** The pools of one client. */
@@ -58,17 +57,20 @@ export class Pools {
   }
 
   /** The pool for `key`, or without a key one that nobody else will get. */
-  acquire(key: string | undefined): Pool {
+  acquire(key: string | undefined): Pool | undefined {
     if (this.#closed) key = undefined;
     let pool = key === undefined ? undefined : this.#current.get(key);
     // The alarm does not ring in a process that was frozen between requests.
-    if (pool?.users === 0 && this.#hasExpired(pool)) {
+    const isStale = pool?.connections.isStale?.() ||
+      (pool?.users === 0 && this.#hasExpired(pool));
+    if (pool && isStale) {
       this.retire(pool);
       pool = undefined;
     }
     if (!pool) {
-      const client = Deno.createHttpClient(this.#options);
-      pool = { key, client, users: 0, idleSince: 0 };
+      const connections = openConnections(this.#options);
+      if (!connections) return undefined;
+      pool = { key, connections, users: 0, idleSince: 0 };
       this.#open.add(pool);
       if (key !== undefined) this.#current.set(key, pool);
     }
@@ -95,7 +97,7 @@ export class Pools {
     return true;
   }
 
-  /** Closes idle connections. Deno lets requests under way finish. */
+  /** Closes idle connections. Requests under way finish. */
   close(): void {
     this.#closed = true;
     this.#alarm.clear();
@@ -122,6 +124,6 @@ export class Pools {
   }
 
   #close(pool: Pool): void {
-    if (this.#open.delete(pool)) pool.client.close();
+    if (this.#open.delete(pool)) pool.connections.close();
   }
 }

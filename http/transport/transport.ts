@@ -1,16 +1,26 @@
 import { checkCap, checkFunction } from "../../io/checks/check.ts";
 import { fetchTraits } from "../../io/platform/fetch.ts";
+import {
+  checkConnectionOptions,
+  hasConnections,
+  type RuntimeInit,
+  sharedInit,
+} from "../../io/platform/fetch/connections.ts";
 import type { ClientOptions } from "../options/types.ts";
 import type { Runtime } from "../rules/content.ts";
+import { BaseFetch } from "./base_fetch.ts";
 import { OriginSemaphore } from "./origin_semaphore.ts";
-import { hasPools, Pools } from "./pools.ts";
+import { Pools } from "./pools.ts";
 import { proxyFor } from "./proxy.ts";
 
 /** What all the calls of one client share. */
 export interface Transport {
-  fetch: NonNullable<ClientOptions["fetch"]>;
-  /** Unset with an injected `fetch`, and outside Deno. */
+  fetch: BaseFetch;
+  isInjected: boolean;
+  /** Unset with an injected `fetch`, and where the runtime gives no connections. */
   pools: Pools | undefined;
+  /** What every request needs there instead. */
+  init: RuntimeInit | undefined;
   /** Set under `maxConcurrent`. */
   queue: OriginSemaphore | undefined;
   runtime: Runtime;
@@ -22,19 +32,18 @@ export function createTransport(options: ClientOptions): Transport {
   const { fetch: injected, connection, maxConcurrent = Infinity } = options;
   if (injected !== undefined) checkFunction("fetch", injected);
   checkCap("maxConcurrent", maxConcurrent, 1);
-  const pooled = !injected && hasPools();
-  // Ignoring it would quietly bypass a proxy or a certificate.
-  if (connection && !pooled) {
+  if (connection && injected) {
     throw new TypeError(
-      injected
-        ? "Cannot use both connection and fetch: an injected fetch makes its own connections"
-        : "Cannot use connection in this runtime: it needs Deno.createHttpClient",
+      "Cannot use both connection and fetch: an injected fetch makes its own connections",
     );
   }
+  if (connection) checkConnectionOptions(connection);
   const isPlainHttp1 = !injected && connection?.http1 !== false;
   return {
-    fetch: (url, init) => (injected ?? fetch)(url, init),
-    pools: pooled ? new Pools(connection) : undefined,
+    fetch: new BaseFetch(injected),
+    isInjected: !!injected,
+    pools: !injected && hasConnections() ? new Pools(connection) : undefined,
+    init: injected ? undefined : sharedInit(connection ?? {}),
     queue: maxConcurrent < Infinity
       ? new OriginSemaphore(maxConcurrent)
       : undefined,

@@ -1,19 +1,17 @@
-/** Request bodies: what can be resent, and how it is handed to `fetch`. */
+/** Request bodies: which can be resent, and which must not be sent at all. */
 
-import {
-  ProgressMeter,
-  type ProgressOptions,
-} from "../../copy/transfer/progress.ts";
-import { type Bytes, KiB } from "../../io/chunks/bytes.ts";
+import type { ProgressOptions } from "../../copy/transfer/progress.ts";
 import { hasMethod } from "../../io/checks/check.ts";
-import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { wasReleased } from "../../io/chunks/leftovers.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { deferred, noop } from "../../io/time/scheduling.ts";
-import type { Limits } from "../../io/time/limits.ts";
-import { Watchdog } from "../../io/time/watchdog.ts";
+import {
+  isDisturbed,
+  takeFixedBody,
+} from "../../io/platform/fetch/requests.ts";
+import { noop } from "../../io/time/scheduling.ts";
 import type { Source } from "../../io/types.ts";
 import { contentLength } from "../rules/content.ts";
-import type { Exchange } from "./exchange.ts";
 
 /** A request body. It has either `open` or `once`. */
 export interface Upload extends ProgressOptions {
@@ -27,8 +25,32 @@ export interface Upload extends ProgressOptions {
   size: number | undefined;
 }
 
-/** Each piece that the connection takes is a sign of life. */
-const PIECE = 64 * KiB;
+/** The iterators that have been sent, which would seem empty a second time. */
+const sent = new WeakSet<object>();
+
+/** Throws if `source` has lost its start to a reader outside this package. */
+function checkUnread(source: Source): Source {
+  if (typeof source !== "object" || source === null) return source;
+  if (sent.has(source) || (isDisturbed(source) && !wasReleased(source))) {
+    throw new TypeError(
+      "Cannot send the body: it has been read already; to send it more than once, pass a function that opens it anew",
+    );
+  }
+  if (hasMethod(source, "next")) sent.add(source);
+  return source;
+}
+
+function isStream(body: unknown): boolean {
+  if (body instanceof Request || body instanceof Response) return true;
+  if (hasMethod(body, Symbol.asyncIterator) || hasMethod(body, "read")) {
+    return true;
+  }
+  // `fetch` makes a string of any array. One of chunks is a source.
+  if (Array.isArray(body)) return body[0] instanceof Uint8Array || !body.length;
+  return hasMethod(body, Symbol.iterator) && typeof body === "object" &&
+    !ArrayBuffer.isView(body) &&
+    ![String, FormData, URLSearchParams].some((kind) => body instanceof kind);
+}
 
 /** Sorts `body`, and adds the `Content-Type` that `fetch` would. */
 export function uploadOf(
@@ -36,134 +58,29 @@ export function uploadOf(
   headers: Headers,
   onProgress: ProgressOptions["onProgress"],
 ): Upload {
-  const known = { size: contentLength(headers), onProgress };
-  if (typeof body === "function") return { ...known, open: () => body() };
-  const isStream = hasMethod(body, Symbol.asyncIterator) ||
-    hasMethod(body, "read") || body instanceof Request ||
-    body instanceof Response ||
-    (hasMethod(body, Symbol.iterator) && !isFixed(body));
-  if (isStream) return { ...known, once: openReader(body as Source) };
-
-  // The platform encodes the body and takes a snapshot of it, once.
-  const encoded = body instanceof Blob ? body : new Response(body as BodyInit);
-  const type = encoded instanceof Blob
-    ? encoded.type
-    : encoded.headers.get("content-type");
-  if (type && !headers.has("content-type")) headers.set("content-type", type);
+  const declared = { size: contentLength(headers), onProgress };
+  if (typeof body === "function") {
+    return { ...declared, open: async () => checkUnread(await body()) };
+  }
+  let blob: Blob | Promise<Blob> | undefined = body instanceof Request
+    ? takeFixedBody(body)
+    : undefined;
+  if (!blob && isStream(body)) {
+    return { ...declared, once: openReader(checkUnread(body as Source)) };
+  }
+  if (!blob) {
+    // The platform encodes the body and takes a snapshot of it, once.
+    const encoded = body instanceof Blob
+      ? body
+      : new Response(body as BodyInit);
+    const type = encoded instanceof Blob
+      ? encoded.type
+      : encoded.headers.get("content-type");
+    if (type && !headers.has("content-type")) headers.set("content-type", type);
+    blob = encoded instanceof Blob ? encoded : encoded.blob();
+  }
+  // The call may fail before it opens the body.
+  Promise.resolve(blob).catch(noop);
   headers.delete("content-length");
-  let blob: Blob | Promise<Blob> | undefined;
-  const open = () =>
-    blob ??= encoded instanceof Blob ? encoded : encoded.blob();
-  return { size: undefined, onProgress, open };
-}
-
-function isFixed(body: unknown): boolean {
-  return typeof body === "string" || ArrayBuffer.isView(body) ||
-    body instanceof FormData || body instanceof URLSearchParams;
-}
-
-/**
- * A blob that is sent from a stream of ours. Deno sends it with a
- * `Content-Length`, as it would not a bare stream, and never resends it by
- * itself, as it would a string or bytes.
- */
-function blobOf(
-  stream: ReadableStream<Bytes>,
-  size: number,
-  content?: Blob,
-): Blob {
-  return Object.defineProperties(new Blob(content ? [content] : []), {
-    size: { value: size },
-    stream: { value: () => stream },
-  });
-}
-
-/** An upload as one exchange sends it. */
-export class UploadAttempt {
-  readonly #source: Source;
-  readonly #size: number | undefined;
-  readonly #reader: ChunkReader;
-  readonly #done = deferred();
-  #started = false;
-  #closed = false;
-  #afterwards: Watchdog | undefined;
-
-  /** `onError` is called if the source fails. */
-  constructor(
-    upload: Upload,
-    source: Source,
-    exchange: Exchange,
-    onError: (error: unknown) => void,
-  ) {
-    this.#source = source;
-    this.#size = source instanceof Blob
-      ? source.size
-      : source instanceof Uint8Array
-      ? source.length
-      : upload.size;
-    const input = openReader(source);
-    const meter = new ProgressMeter(upload, exchange.watchdog);
-    meter.total = this.#size;
-    meter.during(() => this.#done.promise).catch(onError);
-    upload.taken = true;
-    const next = async () => {
-      this.#started = true;
-      exchange.touch();
-      this.#afterwards?.touch("headers");
-      const chunk = await input.borrow(PIECE);
-      meter.written += chunk?.length ?? 0;
-      this.#checkSize(meter.written, chunk === null);
-      if (!chunk || meter.written === this.#size) this.#done.resolve();
-      return chunk;
-    };
-    this.#reader = new ChunkReader({
-      next: () =>
-        next().catch((error) => {
-          if (!this.#closed) onError(error);
-          throw error;
-        }),
-      close: (reason) => {
-        this.#closed = true;
-        this.#afterwards?.fail(reason);
-        return input.abort(reason);
-      },
-    });
-  }
-
-  /** What to give `fetch`. `native` says that it is Deno's own. */
-  body(native: boolean): BodyInit {
-    if (this.#size === 0) return new Uint8Array();
-    const { readable } = this.#reader;
-    const content = this.#source instanceof Blob ? this.#source : undefined;
-    // Another `fetch` might read a blob past `stream()`, and find it empty.
-    return this.#size !== undefined && (content || native)
-      ? blobOf(readable, this.#size, content)
-      : readable;
-  }
-
-  /**
-   * Reports for the last time. A `reason` stops the upload. Without one, the
-   * server has accepted the request, and any rest is sent under `limits`.
-   */
-  end(reason: unknown, limits: Limits): void {
-    this.#done.resolve();
-    if (reason !== undefined) this.#reader.abort(reason).catch(noop);
-    // Nobody will read an empty body, nor one that a mock has ignored.
-    if (!this.#started) this.#reader.close().catch(noop);
-    if (this.#closed) return;
-    const watchdog = this.#afterwards = new Watchdog(limits);
-    watchdog.wait(new Promise(noop), "headers").catch((reason) => {
-      watchdog.dispose();
-      return this.#reader.abort(reason);
-    }).catch(noop);
-  }
-
-  #checkSize(sent: number, ended: boolean): void {
-    const size = this.#size ?? sent;
-    if (sent === size || (sent < size && !ended)) return;
-    throw new RangeError(
-      `Cannot send the body: it is ${sent < size ? "shorter" : "longer"} ` +
-        `than its Content-Length (${size} bytes)`,
-    );
-  }
+  return { size: undefined, onProgress, open: () => blob };
 }

@@ -1,4 +1,5 @@
 import { assertEquals, assertRejects, assertStrictEquals } from "@std/assert";
+import { Readable } from "node:stream";
 import {
   assertBytes,
   bytes,
@@ -7,6 +8,7 @@ import {
   noise,
   text,
 } from "../../io/_test_tools.ts";
+import { copy, readAll } from "../../copy/mod.ts";
 import { setUp, SHORT, testProtocols } from "../_test_tools.ts";
 import { readUntil } from "../../boundary/mod.ts";
 import { createClient, TimeoutError } from "../mod.ts";
@@ -97,12 +99,12 @@ testProtocols("a replayable body is resent byte for byte", async (start) => {
   }
 });
 
-testProtocols("a stream or a Request is sent once", async (start) => {
+testProtocols("a stream is sent once, also in a Request", async (start) => {
   for (
     const argumentsFor of [
       (url) => [url, { method: "PUT", body: streamOf(DATA) }],
       (url) => [url, { method: "PUT", body: [DATA] }],
-      (url) => [new Request(url, { method: "PUT", body: DATA })],
+      (url) => [new Request(url, { method: "PUT", body: streamOf(DATA) })],
     ]
   ) {
     const bodies = [];
@@ -240,4 +242,63 @@ Deno.test("a body that a mock ignores is closed", async () => {
   await client.fetch("http://localhost/", { method: "POST", body });
   await delay(1);
   assertEquals(cancelled, true);
+});
+
+testProtocols(
+  "a Request whose body is at hand is resent, with its length",
+  async (start) => {
+    const bodies = [];
+    await using t = start({ handler: failingOnce(bodies) });
+    const response = await t.fetch(
+      new Request(t.url, { method: "PUT", body: DATA }),
+    );
+    assertEquals(response.status, 204);
+    assertBytes(bodies[1], DATA);
+    assertEquals(t.sent("content-length"), ["200000", "200000"]);
+  },
+);
+
+Deno.test("a body that has been read is refused, and nothing is sent", async () => {
+  await using t = setUp({ handler: echo });
+  const post = async (body) =>
+    await (await t.fetch(t.url, { method: "POST", body })).text();
+  const sentOnce = async (body) => (assertEquals(await post(body), "ab"), body);
+  const chunks = [bytes("a"), bytes("b")];
+  const partly = ReadableStream.from(chunks);
+  const reader = partly.getReader();
+  await reader.read();
+  reader.releaseLock();
+  const drained = ReadableStream.from(chunks);
+  await readAll(drained);
+  const same = await sentOnce(ReadableStream.from(chunks));
+  for (
+    const body of [
+      partly,
+      drained,
+      same,
+      () => same,
+      await sentOnce(chunks.values()),
+      await sentOnce((async function* () {
+        yield* chunks;
+      })()),
+      await sentOnce(Readable.from(chunks)),
+    ]
+  ) await assertRejects(() => post(body), TypeError, "read already");
+  assertEquals(t.requests.length, 4);
+});
+
+Deno.test("the rest of a stream that we have read from is sent", async () => {
+  await using t = setUp({ handler: echo });
+  const data = bytes("head,rest");
+  for (
+    const body of [
+      streamOf(data),
+      ReadableStream.from([data]),
+      Readable.from([data]),
+    ]
+  ) {
+    await copy(body, new WritableStream(), { limit: 5 });
+    const response = await t.fetch(t.url, { method: "POST", body });
+    assertEquals(await response.text(), "rest");
+  }
 });

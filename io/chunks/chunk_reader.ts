@@ -173,8 +173,9 @@ export class ChunkReader implements ByteReader {
   /** Closes this reader alone: the source stays open and gets the rest back. */
   release(): void {
     if (this.#isShut) return;
+    const hasEnded = this.#state.kind === "ended";
     const rest = this.#shut({ kind: "released", reason: undefined });
-    this.#source.release?.();
+    this.#source.release?.(hasEnded && rest.length === 0);
     for (const chunk of rest) this.#source.unread?.(chunk);
   }
 

@@ -25,8 +25,11 @@ export interface ChunkSource {
   readonly givesOwnership?: boolean;
   /** Closes the source. Called once at most, maybe while a call is pending. */
   close(reason?: unknown): unknown;
-  /** Lets go of the source and leaves it open. Called instead of `close`. */
-  release?(): void;
+  /**
+   * Lets go of the source and leaves it open. Called instead of `close`.
+   * `isSpent` says that all of it has been used.
+   */
+  release?(isSpent?: boolean): void;
   /** Takes back unused bytes after `release`, to come first when read again. */
   unread?(chunk: Uint8Array): void;
 }

@@ -9,10 +9,10 @@ const leftovers = new WeakMap<object, Uint8Array[]>();
 const released = new WeakSet<object>();
 
 /**
- * Whether this package was the last to read `stream`, and left it open. Then
- * `openReader(stream)` gives exactly the bytes that have not been used.
+ * Whether this package was the last to read `stream`, and left it before its
+ * end. Then `openReader(stream)` gives exactly the bytes that have not been used.
  */
-export function wasReleased(stream: ReadableStream): boolean {
+export function wasReleased(stream: object): boolean {
   return released.has(stream);
 }
 
@@ -42,8 +42,8 @@ export function withLeftovers(
     ...fill && {
       fill: (buffer) => rest.length > 0 ? fillFromRest(buffer) : fill(buffer),
     },
-    release() {
-      released.add(source);
+    release(isSpent) {
+      if (!isSpent) released.add(source);
       chunkSource.release?.();
     },
     unread: (chunk) => void rest.push(chunk),

@@ -1,7 +1,7 @@
-/** What this runtime's `fetch` does to a response. http/runtime_test.ts pins it. */
+/** What this runtime's `fetch` does. http/runtime_test.ts pins it. */
 
 import { env } from "./process.ts";
-import { isDeno } from "./runtime.ts";
+import { nodeProcess, runtimeName } from "./runtime.ts";
 
 /** The habits of one `fetch`. Whatever is not claimed here is not known. */
 export interface FetchTraits {
@@ -19,6 +19,12 @@ export interface FetchTraits {
   hasExactBodies?: boolean;
   /** Whether it obeys `HTTP_PROXY` and its like. */
   usesProxyVariables?: boolean;
+  /** Whether it resends any request at hand when a reused connection closes. */
+  resendsAfterClose?: boolean;
+  /** Whether `redirect: "manual"` hides where a redirect leads. */
+  hidesRedirects?: boolean;
+  /** Whether it takes a stream for a body over HTTP/2 at best. */
+  needsWholeBodies?: boolean;
 }
 
 function denoTraits(): FetchTraits {
@@ -31,21 +37,26 @@ function denoTraits(): FetchTraits {
     decodesStrictly: true,
     hasExactBodies: true,
     usesProxyVariables: true,
+    resendsAfterClose: true,
   };
 }
 
 function detect(): FetchTraits {
-  if (isDeno()) return denoTraits();
-  if (globalThis.navigator?.userAgent === "Cloudflare-Workers") {
-    return { decodes: /^(gzip|br)$/ };
+  const decodes = /^((x-)?gzip|deflate|br|zstd)$/i;
+  switch (runtimeName()) {
+    case "Deno":
+      return denoTraits();
+    case "Node":
+      return parseInt(nodeProcess().versions.undici ?? "") < 8
+        ? { decodes: /^((x-)?gzip|deflate|br)$/i, closeEndsChunks: true }
+        : { decodes };
+    case "Bun":
+      return { decodes, usesProxyVariables: true };
+    case "workerd":
+      return { decodes: /^(gzip|br)$/ };
+    case "browser":
+      return { decodes, hidesRedirects: true, needsWholeBodies: true };
   }
-  const { bun, undici } = (globalThis as {
-    process?: { versions?: Record<string, string> };
-  }).process?.versions ?? {};
-  const isOldNode = !bun && parseInt(undici ?? "") < 8;
-  return isOldNode
-    ? { decodes: /^((x-)?gzip|deflate|br)$/i, closeEndsChunks: true }
-    : { decodes: /^((x-)?gzip|deflate|br|zstd)$/i, usesProxyVariables: !!bun };
 }
 
 let traits: FetchTraits | undefined;

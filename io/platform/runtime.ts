@@ -10,6 +10,7 @@ interface Builtins {
   fs: typeof import("node:fs");
   net: typeof import("node:net");
   path: typeof import("node:path");
+  tls: typeof import("node:tls");
   url: typeof import("node:url");
   util: typeof import("node:util");
   zlib: typeof import("node:zlib");
@@ -24,12 +25,40 @@ function anyProcess(): Partial<Process> | undefined {
   return (globalThis as { process?: Partial<Process> }).process;
 }
 
+type RuntimeName = "Deno" | "Node" | "Bun" | "workerd" | "browser";
+
+/** Any runtime that is not known is taken for a browser, which offers least. */
+export function runtimeName(): RuntimeName {
+  if (isDeno()) return "Deno";
+  // workerd can pose as Node, with files that last for one request.
+  if (globalThis.navigator?.userAgent === "Cloudflare-Workers") {
+    return "workerd";
+  }
+  const versions = anyProcess()?.versions;
+  return versions?.bun ? "Bun" : versions?.node ? "Node" : "browser";
+}
+
 /** Whether there are files, signals and standard streams. */
 export function hasSystem(): boolean {
-  if (isDeno()) return true;
-  // workerd can pose as Node, with files that last for one request.
-  return !!anyProcess()?.versions?.node &&
-    globalThis.navigator?.userAgent !== "Cloudflare-Workers";
+  return /^(Deno|Node|Bun)$/.test(runtimeName());
+}
+
+/** What a runtime keeps on `object` under a symbol that it does not export. */
+export function ownSymbol<T>(
+  object: object | undefined,
+  description: string,
+): T | undefined {
+  const key = Object.getOwnPropertySymbols(object ?? {})
+    .find((symbol) => symbol.description === description);
+  return key && (object as Record<symbol, T>)[key];
+}
+
+/** Gives `run` the next turn of the event loop. */
+export function onNextTurn(run: () => void): void {
+  const { setImmediate = setTimeout } = globalThis as {
+    setImmediate?: (run: () => void) => unknown;
+  };
+  setImmediate(run);
 }
 
 /** Whether this is Windows. It is false in a browser on Windows. */

@@ -1,5 +1,7 @@
 /** The event loop: giving it a turn, bounded waits, and abort listeners. */
 
+import { onNextTurn } from "../platform/runtime.ts";
+
 /** Does nothing; for outcomes that nobody can act on. */
 export function noop(): void {}
 
@@ -47,11 +49,8 @@ export function yieldIfDue(): Promise<void> | undefined {
     isDue = calls >= MAX_CALLS || performance.now() - lastTurn >= TURN_INTERVAL;
   }
   if (!isDue) return undefined;
-  const { setImmediate = setTimeout } = globalThis as {
-    setImmediate?: (run: () => void) => unknown;
-  };
   return new Promise((resolve) =>
-    setImmediate(() => {
+    onNextTurn(() => {
       isDue = false;
       calls = 0;
       lastTurn = performance.now();

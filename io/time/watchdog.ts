@@ -35,7 +35,7 @@ export class Watchdog {
   readonly #onFail: (reason: unknown) => void;
   readonly #waits = new Set<Wait>();
   readonly #alarm = new Alarm(() => this.#check());
-  readonly #forgetSignal: () => void = noop;
+  #forgetSignal: () => void = noop;
   readonly #started = performance.now();
   #controller: AbortController | undefined;
   #failure: { reason: unknown } | undefined;
@@ -161,6 +161,16 @@ export class Watchdog {
   /** Counts bytes toward `minSpeed`. */
   advance(bytes: number): void {
     this.#windowBytes += bytes;
+  }
+
+  /** From now on, an `AbortSignal.timeout()` does not keep the process alive. */
+  unref(): void {
+    const { signal } = this.#limits;
+    if (!signal || this.#disposed || this.#failure) return;
+    this.#forgetSignal();
+    this.#forgetSignal = onAbort(signal, () => this.fail(signal.reason), {
+      keepAlive: false,
+    });
   }
 
   /** Stops all clocks. */
