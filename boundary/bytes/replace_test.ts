@@ -14,6 +14,8 @@ import {
   utf8,
 } from "../_test_util.ts";
 import { WINDOW } from "../../io/kernels/kernel.ts";
+import { LimitError } from "../../io/errors.ts";
+import { split } from "./split.ts";
 import { replace } from "./replace.ts";
 
 const MASKS = ["", "a", "<ab>", "<a replacement past the short path>"];
@@ -116,4 +118,16 @@ Deno.test("replace refuses what would quietly mask nothing", () => {
     "replacement",
   );
   assertThrows(() => replace(input, { "": "a" }), RangeError, "empty");
+});
+
+Deno.test("needles have a cap, which replace can raise", async () => {
+  function* endless() {
+    for (let i = 0;; i++) yield [`${i}`.repeat(200), ""];
+  }
+  assertThrows(() => replace([], endless()), LimitError, "maxNeedleBytes");
+  assertThrows(() => split([], new Uint8Array(2 ** 22 + 1)), LimitError);
+  const table = { a: "1", ["b".repeat(40)]: "2" };
+  assertThrows(() => replace([], table, { maxNeedleBytes: 71 }), LimitError);
+  const fits = replace(utf8("ab"), table, { maxNeedleBytes: 72 });
+  assertEquals(await textIn(fits), "1b");
 });

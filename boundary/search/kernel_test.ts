@@ -32,6 +32,19 @@ testKernels("countBytes knows every byte, at every length", () => {
   }
 });
 
+testKernels("findControls sees a NUL or an ESC at every place", () => {
+  const kernel = kernelFor(WINDOW);
+  for (let length = 140; length > 0; length--) {
+    for (const byte of [0, 0x1b, 1]) {
+      for (const at of [0, length >> 1, length - 1]) {
+        const chunk = new Uint8Array(length).fill(0x9b).fill(byte, at, at + 1);
+        const found = { zero: byte === 0, escape: byte === 0x1b };
+        assertEquals(kernel.findControls(chunk), found);
+      }
+    }
+  }
+});
+
 testKernels("countLineEnds is right at every length and density", () => {
   const kernel = kernelFor(WINDOW);
   for (const length of LENGTHS) {

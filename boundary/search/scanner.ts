@@ -2,6 +2,7 @@ import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { Automaton } from "./automaton.ts";
 import { kernelFor, TINY } from "../../io/kernels/choose_kernel.ts";
 import type { Kernel, Probe } from "../../io/kernels/kernel.ts";
+import { checkNeedleBytes, MAX_NEEDLE_BYTES, weightOf } from "./needle_cap.ts";
 import { probeOf, SIEVE_DEPTH, sieveOf } from "./prefilters.ts";
 import { SAMPLED_FROM, Sampler } from "./sampler.ts";
 
@@ -43,7 +44,8 @@ export class Scanner {
   #joined = NOTHING;
 
   /** The needles must not be empty, and must never change. */
-  constructor(needles: readonly Uint8Array[]) {
+  constructor(needles: readonly Uint8Array[], cap: number = MAX_NEEDLE_BYTES) {
+    checkNeedleBytes(needles.reduce((sum, it) => sum + weightOf(it), 0), cap);
     this.needles = needles;
     this.#automaton = new Automaton(needles);
   }

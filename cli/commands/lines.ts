@@ -1,11 +1,13 @@
 import { lines } from "../../boundary/text/lines.ts";
 import { type Command, parseFlags } from "../command.ts";
 import { parseSize } from "../units.ts";
-import { forEachInput, INPUT_HELP } from "./input.ts";
-import { DECODE_FLAGS, decodeOptionsOf, printerOf } from "./input_text.ts";
+import { settingsOf, TEXT_FLAGS, TEXT_HELP } from "../text/flags.ts";
+import { forEachInput, INPUT_HELP } from "../text/input.ts";
+import { openLines } from "../text/prepare.ts";
+import { printerOf } from "../text/output.ts";
 
 const FLAGS = {
-  ...DECODE_FLAGS,
+  ...TEXT_FLAGS,
   "max-length": { type: "string" },
   "skip-long": { type: "boolean" },
   "no-lone-cr": { type: "boolean" },
@@ -15,8 +17,7 @@ const FLAGS = {
 export const command: Command = {
   usage: "[INPUT...] [OPTIONS]",
   help: `\
-  -e, --encoding NAME    the encoding of the input, such as windows-1252
-      --invalid replace  put U+FFFD for bytes that do not decode instead of failing
+${TEXT_HELP}
       --max-length SIZE  fail at a line that is longer in UTF-8 (16MiB)
       --skip-long        leave such a line out instead
       --no-lone-cr       end lines only at LF and CRLF, not at a CR alone
@@ -28,16 +29,19 @@ ${INPUT_HELP}`,
   async run(args, signal) {
     const { flags, operands } = parseFlags(args, FLAGS);
     const size = flags["max-length"];
+    const settings = settingsOf(flags, signal);
     const options = {
-      ...decodeOptionsOf(flags),
+      encoding: settings.binary ? "utf-8" : settings.encoding,
+      invalid: settings.invalid,
       maxLength: size === undefined ? size : parseSize("--max-length", size),
       overlong: flags["skip-long"] ? "skip" : "error",
       loneCr: !flags["no-lone-cr"],
       signal,
     } as const;
     const print = printerOf(signal);
-    await forEachInput(operands, signal, async (source) => {
-      for await (const batch of lines(source, options).batches()) {
+    await forEachInput(operands, signal, async (source, name) => {
+      const input = await openLines(source, name, settings);
+      for await (const batch of lines(input, options).batches()) {
         await print(`${batch.join("\n")}\n`);
       }
     });

@@ -7,9 +7,7 @@ import type {
   EncodingEvidence,
   EncodingOptions,
 } from "./types.ts";
-
-/** What a rule answers when only more bytes can tell. */
-const MORE = Symbol();
+import { byZeros, MORE } from "./zeros.ts";
 
 /** The marks. That of UTF-32LE starts with that of UTF-16LE, so it is first. */
 const MARKS: readonly (readonly [string, readonly number[]])[] = [
@@ -103,18 +101,4 @@ function declaredIn(
   const encoding = label && named(label, "XML declaration");
   // A declaration that could be read one byte a character is not in these.
   return !encoding || /^utf-(16|32)/.test(encoding) ? undefined : encoding;
-}
-
-/** Text seldom starts with U+0000, and mostly with a character below U+0100. */
-function byZeros(
-  head: Uint8Array,
-  ended: boolean,
-): string | typeof MORE | undefined {
-  const [a, b, c, d] = head;
-  if (b === undefined) return ended ? undefined : MORE;
-  if (b !== 0) return a === 0 ? "utf-16be" : undefined;
-  if (a !== 0 && c) return "utf-16le";
-  if (d === undefined && !ended) return MORE;
-  if (a !== 0) return d === 0 ? "utf-32le" : "utf-16le";
-  return d !== undefined && (c || d) ? "utf-32be" : undefined;
 }

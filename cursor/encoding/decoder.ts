@@ -73,6 +73,13 @@ export class ChunkDecoder {
       : ` (line ${line}${column === undefined ? "" : `, column ${column}`})`;
     const cut = flaw.truncated ? "the input ends inside a character; " : "";
     const other = encoding === "utf-8" ? "windows-1252" : "utf-8";
+    if (encoding === "utf-8" && offset === 1 && flaw.byte === 0x8b) {
+      return new DecodeError(
+        "Cannot decode byte 0x8B at offset 1 as utf-8: pass `decompress(source)` " +
+          "if it is gzip, which starts so, or else `encoding`",
+        { encoding, offset, line, column },
+      );
+    }
     return new DecodeError(
       `Cannot decode byte 0x${byte} at offset ${offset}${place} as ${encoding}: ` +
         `${cut}pass \`encoding\` if the text is, say, ${other}, ` +

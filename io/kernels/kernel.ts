@@ -40,6 +40,8 @@ export interface Kernel {
   findLineEnds?(chunk: Uint8Array): LineEnds;
   /** Counts the bytes that are in a set made by `byteSetOf`. */
   countBytes(chunk: Uint8Array, set: Uint8Array): number;
+  /** Tells whether there is a NUL, and whether an ESC. */
+  findControls(chunk: Uint8Array): { zero: boolean; escape: boolean };
   /** Counts the LFs and, with `loneCr`, the CRs that no LF follows. */
   countLineEnds(chunk: Uint8Array, loneCr: boolean): number;
 }

@@ -52,6 +52,10 @@ export const plainKernel: Kernel = {
     return count;
   },
 
+  findControls(chunk) {
+    return { zero: chunk.includes(0), escape: chunk.includes(0x1b) };
+  },
+
   countLineEnds(chunk, loneCr) {
     let count = 0;
     for (let i = 0; i < chunk.length; i++) {

@@ -224,6 +224,29 @@
         (then (return (i32.const -1))))))
     (i32.shr_u (local.get $out) (i32.const 2)))
 
+  ;; Returns 1 if there is a NUL, plus 2 if there is an ESC. The 64 bytes after
+  ;; the input must be neither.
+  (func (export "findControls") (param $length i32) (result i32)
+    (local $at i32) (local $least v128) (local $esc v128) (local $sawEsc v128)
+    (local $x0 v128) (local $x1 v128) (local $x2 v128) (local $x3 v128)
+    (local.set $esc (i8x16.splat (i32.const 27)))
+    (local.set $least (local.get $esc))
+    (loop $blocks
+      (local.set $x0 (v128.load (local.get $at)))
+      (local.set $x1 (v128.load offset=16 (local.get $at)))
+      (local.set $x2 (v128.load offset=32 (local.get $at)))
+      (local.set $x3 (v128.load offset=48 (local.get $at)))
+      (local.set $least (i8x16.min_u (local.get $least) (i8x16.min_u
+        (i8x16.min_u (local.get $x0) (local.get $x1))
+        (i8x16.min_u (local.get $x2) (local.get $x3)))))
+      (local.set $sawEsc (v128.or (local.get $sawEsc) (v128.or
+        (v128.or (i8x16.eq (local.get $x0) (local.get $esc)) (i8x16.eq (local.get $x1) (local.get $esc)))
+        (v128.or (i8x16.eq (local.get $x2) (local.get $esc)) (i8x16.eq (local.get $x3) (local.get $esc))))))
+      (local.set $at (i32.add (local.get $at) (i32.const 64)))
+      (br_if $blocks (i32.lt_u (local.get $at) (local.get $length))))
+    (i32.or (i32.eqz (i8x16.all_true (local.get $least)))
+      (i32.shl (v128.any_true (local.get $sawEsc)) (i32.const 1))))
+
   ;; Counts the LFs and, if $loneCr is set, the CRs that no LF follows.
   (func (export "countLineEnds") (param $length i32) (param $loneCr i32) (result i32)
     (local $at i32) (local $pause i32) (local $count i32)

@@ -18,6 +18,7 @@ interface Exports {
   sift(end: number): number;
   findLineEnds(length: number): number;
   countBytes(length: number): number;
+  findControls(length: number): number;
   countLineEnds(length: number, loneCr: number): number;
 }
 
@@ -71,6 +72,12 @@ export function compileWasmKernel(): Kernel | undefined {
     countBytes(chunk, set) {
       load(chunk, set);
       return countBytes(chunk.length);
+    },
+    findControls(chunk) {
+      memory.set(chunk);
+      memory.fill(0x20, chunk.length, chunk.length + 64);
+      const bits = exports.findControls(chunk.length);
+      return { zero: (bits & 1) !== 0, escape: (bits & 2) !== 0 };
     },
     countLineEnds(chunk, loneCr) {
       memory.set(chunk);

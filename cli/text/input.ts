@@ -1,26 +1,30 @@
 /** The files, URLs and standard input that lines, count and replace read. */
 
-import { fstatSync } from "node:fs";
 import { isSameNode } from "../../copy/fs/primitives/identity.ts";
-import { statusError } from "../../http/rules/failures.ts";
 import { redact, safeUrl } from "../../http/rules/secrets.ts";
 import { closeResource } from "../../io/chunks/closing.ts";
+import { isErrorKind, reasonOf } from "../../io/platform/errors.ts";
+import { type FileInfo, fs } from "../../io/platform/fs.ts";
+import { fromFileUrl } from "../../io/platform/path.ts";
+import { stdin, stdout } from "../../io/platform/stdio.ts";
 import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
-import { DecodeError, LimitError } from "../../io/errors.ts";
+import { DecodeError, LimitError, TruncatedError } from "../../io/errors.ts";
 import type { Source } from "../../io/types.ts";
 import { UsageError } from "../command.ts";
+import { overlapped } from "./overlapped.ts";
 
 /** What each of these commands says about its inputs. */
 export const INPUT_HELP = `\
 An INPUT is a file, an http or https URL, or - for standard input, which is the
 default. A URL is retried and resumed; for headers or other time limits, pipe in
-"sluice get URL -o -". The first input that fails ends the command.`;
+"sluice get URL -o -". Gzip is unpacked; other archives and compressed formats
+are refused. The first input that fails ends the command.`;
 
 const HTTP = /^https?:\/\//i;
 
 /** An operand as it may be shown: a URL's password and query are secrets. */
-export function nameOf(operand: string): string {
+function nameOf(operand: string): string {
   if (operand === "-") return "standard input";
   return /^[a-z][a-z\d+.-]+:\/\//i.test(operand) ? safeUrl(operand) : operand;
 }
@@ -32,7 +36,7 @@ export function nameOf(operand: string): string {
 export async function forEachInput(
   operands: string[],
   signal: AbortSignal,
-  use: (source: Source, operand: string) => Promise<void>,
+  use: (source: Source, name: string) => Promise<void>,
 ): Promise<void> {
   for (const operand of operands) {
     if (HTTP.test(operand) && !URL.canParse(operand)) {
@@ -40,21 +44,18 @@ export async function forEachInput(
     }
   }
   for (const operand of operands.length > 0 ? operands : ["-"]) {
-    const read = (source: Source) => use(source, operand);
+    const read = (source: Source) => use(source, nameOf(operand));
     try {
       if (HTTP.test(operand)) await withUrl(operand, signal, read);
       else if (operand === "-" || operand === "/dev/stdin") {
-        refuseOutput(() => fstatSync(0));
-        await read(STDIN);
+        refuseOutput(stdin);
+        await read(overlapped(stdin));
       } else await withFile(operand, signal, read);
     } catch (error) {
       throw explained(error, nameOf(operand));
     }
   }
 }
-
-/** It has no `close`, so that it can be named twice. */
-const STDIN: Source = { read: (p) => Deno.stdin.read(p) };
 
 async function withFile(
   path: string,
@@ -65,22 +66,24 @@ async function withFile(
   const watchdog = new Watchdog({ signal });
   const file = await watchdog
     .wait(
-      promiseTry(() => Deno.open(/^file:/i.test(path) ? new URL(path) : path)),
+      promiseTry(() =>
+        fs().open(/^file:/i.test(path) ? fromFileUrl(path) : path)
+      ),
     )
     .finally(() => watchdog.dispose());
   try {
-    refuseOutput(() => file.statSync());
-    await use(file);
+    refuseOutput(file);
+    await use(overlapped(file));
   } finally {
     await closeResource(file);
   }
 }
 
 /** Reading what is being appended to would never end, and fill the disk. */
-function refuseOutput(stat: () => Pick<Deno.FileInfo, "dev" | "ino">): void {
+function refuseOutput(input: { statSync(): FileInfo }): void {
   try {
-    const output = fstatSync(1);
-    if (!output.isFile() || !isSameNode(stat(), output)) return;
+    const info = input.statSync();
+    if (!info.isFile || !isSameNode(info, stdout.statSync())) return;
   } catch {
     // Not every system can tell of every kind of descriptor.
     return;
@@ -100,6 +103,7 @@ async function withUrl(
     const response = await client.fetch(url, { signal });
     if (response.ok) return await use(response);
     await response.body?.cancel().catch(noop);
+    const { statusError } = await import("../../http/rules/failures.ts");
     throw statusError(response, url);
   } finally {
     client.close();
@@ -108,18 +112,22 @@ async function withUrl(
 
 /** `error` with the input's name, and with flags in place of options. */
 function explained(error: unknown, name: string): unknown {
-  if (!(error instanceof Error) || error instanceof Deno.errors.BrokenPipe) {
+  if (!(error instanceof Error) || isErrorKind(error, "BrokenPipe")) {
     return error;
   }
   const { message } = error;
-  if (error instanceof DecodeError || error instanceof LimitError) {
+  if (/^Cannot (fetch|write) /.test(message)) return error;
+  if (
+    error instanceof DecodeError || error instanceof LimitError ||
+    error instanceof TruncatedError
+  ) {
     const worded = message
+      .replace("pass `decompress(source)`", "leave out --binary")
       .replace("`encoding`", "--encoding")
       .replace('`invalid: "replace"`', "--invalid replace")
       .replace("maxLength", "--max-length");
     return new Error(`${name}: ${worded}`, { cause: error });
   }
-  if (/^Cannot (fetch|write) /.test(message)) return error;
-  const why = redact(message.replace(/ \(os error.*/s, ""));
+  const why = redact(reasonOf(error));
   return new Error(`Cannot read ${name}: ${why}`, { cause: error });
 }
