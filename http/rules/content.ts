@@ -92,8 +92,12 @@ function codingOf(
   const asksRaw = asked?.has("range") ||
     asked?.get("accept-encoding") === "identity";
   if (asksRaw && runtime.keepsRawOnRequest) return "as sent";
+  if (runtime.decodes.test(shown)) return "decoded";
   // Runtimes differ on a list, and a list cannot be told from repeated lines.
-  return runtime.decodes.test(shown) ? "decoded" : "unknown";
+  const first = shown.split(",")[0]!.trim();
+  return runtime.decodesNoOther && !runtime.decodes.test(first)
+    ? "as sent"
+    : "unknown";
 }
 
 /** Which bytes were sent, and of how many. */
@@ -133,11 +137,12 @@ function endOf(
       ? "close"
       : "whole";
   }
-  if (contentLength(headers) !== undefined) return "whole";
   // Over HTTP/2, a stream that is reset can look like one that ends.
-  return closes || (runtime.isPlainHttp1 && url.protocol === "http:")
-    ? "close"
-    : "unknown";
+  const isHttp1 = closes || (runtime.isPlainHttp1 && url.protocol === "http:");
+  if (contentLength(headers) === undefined) {
+    return isHttp1 ? "close" : "unknown";
+  }
+  return isHttp1 || !runtime.resetEndsBody ? "whole" : "unknown";
 }
 
 /** Says what `head`, the answer to `request`, is evidence of. */

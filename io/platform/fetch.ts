@@ -7,6 +7,8 @@ import { nodeProcess, runtimeName } from "./runtime.ts";
 export interface FetchTraits {
   /** Matches each `Content-Encoding` that it undoes. */
   decodes: RegExp;
+  /** Whether it undoes nothing else, and looks at the first header line alone. */
+  decodesNoOther?: boolean;
   /** Whether it undoes none in the answer to a `Range` or to `identity`. */
   keepsRawOnRequest?: boolean;
   /** Whether it may remove `Content-Encoding` and `Content-Length` as it decodes. */
@@ -15,6 +17,8 @@ export interface FetchTraits {
   decodesStrictly?: boolean;
   /** Whether it takes an announced close for the end of a chunked body. */
   closeEndsChunks?: boolean;
+  /** Whether an HTTP/2 reset can end a body short of its length with no error. */
+  resetEndsBody?: boolean;
   /** Whether its bodies are byte streams that never exceed their `Content-Length`. */
   hasExactBodies?: boolean;
   /** Whether it obeys `HTTP_PROXY` and its like. */
@@ -32,9 +36,11 @@ function denoTraits(): FetchTraits {
     Deno.version.deno.localeCompare("2.9.6", "en", { numeric: true }) >= 0;
   return {
     decodes: isRecent ? /^(gzip|br)$/i : /^(gzip|br)$/,
+    decodesNoOther: true,
     keepsRawOnRequest: isRecent,
     hidesCoding: !isRecent,
     decodesStrictly: true,
+    resetEndsBody: true,
     hasExactBodies: true,
     usesProxyVariables: true,
     resendsAfterClose: true,
