@@ -49,6 +49,7 @@ export type {
   ByteReader,
   ByteWriter,
   Closer,
+  PassedThrough,
   Reader,
   ReadTimeouts,
   Seeker,

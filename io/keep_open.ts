@@ -3,12 +3,14 @@ import { ChunkReader } from "./chunks/chunk_reader.ts";
 import { ChunkWriter } from "./chunks/chunk_writer.ts";
 import { chunkSinks } from "./chunks/chunk_sink.ts";
 import { inheritContentType } from "./chunks/content_type.ts";
+import { passThrough } from "./chunks/pass_through.ts";
 import { toChunkSink } from "./chunks/sinks.ts";
 import { toChunkSource } from "./chunks/sources.ts";
 import { chunkSources } from "./chunks/chunk_source.ts";
 import type {
   ByteReader,
   ByteWriter,
+  PassedThrough,
   Reader,
   Sink,
   Source,
@@ -16,7 +18,8 @@ import type {
 } from "./types.ts";
 
 /**
- * Shields a file or a connection from being closed through the result.
+ * Shields a file or a connection from being closed through the result, which
+ * keeps its `seek` and its addresses.
  *
  * @example Write to a file twice
  * ```ts
@@ -31,10 +34,13 @@ import type {
  * await Deno.remove(path);
  * ```
  *
+ * @typeParam T Its type.
  * @param both Something that reads and writes.
  * @returns A reader and writer whose `close()` and `abort()` end only itself.
  */
-export function keepOpen(both: Reader & Writer): ByteReader & ByteWriter;
+export function keepOpen<T extends Reader & Writer>(
+  both: T,
+): ByteReader & ByteWriter & PassedThrough<T>;
 /**
  * Shields a source from being closed through the result. Closing the result
  * unlocks a web stream. Bytes that were read ahead go back to a `ByteReader` or
@@ -50,10 +56,13 @@ export function keepOpen(both: Reader & Writer): ByteReader & ByteWriter;
  * assertEquals(await Array.fromAsync(reader), [new Uint8Array([2])]);
  * ```
  *
+ * @typeParam T Its type.
  * @param source What to read from.
  * @returns A reader whose `close()` ends only itself.
  */
-export function keepOpen(source: Source): ByteReader;
+export function keepOpen<T extends Source>(
+  source: T,
+): ByteReader & PassedThrough<T>;
 /**
  * Shields a sink from being closed or aborted through the result. Closing the
  * result unlocks a web stream.
@@ -72,21 +81,24 @@ export function keepOpen(source: Source): ByteReader;
  * assertEquals(size, 6);
  * ```
  *
+ * @typeParam T Its type.
  * @param sink What to write to.
  * @returns A writer whose `close()` and `abort()` end only itself.
  */
-export function keepOpen(sink: Sink): ByteWriter;
+export function keepOpen<T extends Sink>(
+  sink: T,
+): ByteWriter & PassedThrough<T>;
 export function keepOpen(target: Source | Sink): ByteReader | ByteWriter {
   const writes = target instanceof WritableStream ||
     (hasMethod(target, "write") && !hasMethod(target, "pipe"));
   if (!writes) {
     const reader = new ShieldedReader(toChunkSource(target as Source));
-    return inheritContentType(reader, target);
+    return passThrough(inheritContentType(reader, target), target, reader);
   }
   const writer = shieldSink(target as Sink);
-  return hasMethod(target, "read")
-    ? join(new ShieldedReader(toChunkSource(target as Reader)), writer)
-    : writer;
+  if (!hasMethod(target, "read")) return passThrough(writer, target);
+  const reader = new ShieldedReader(toChunkSource(target as Reader));
+  return passThrough(join(reader, writer), target, reader);
 }
 
 class ShieldedReader extends ChunkReader {

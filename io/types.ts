@@ -23,6 +23,12 @@ export interface Seeker {
   seek(offset: number | bigint, whence: 0 | 1 | 2): Promise<number>;
 }
 
+/** What a wrapper of a `T` has because `T` has it: `seek` and the addresses. */
+export type PassedThrough<T> = Pick<
+  T,
+  keyof T & ("seek" | "localAddr" | "remoteAddr")
+>;
+
 /** Something that holds a resource until it is closed. */
 export interface Closer {
   /** Lets go of the resource. */

@@ -1,5 +1,5 @@
 import { inheritContentType } from "../../io/chunks/content_type.ts";
-import { MiB } from "../../io/chunks/bytes.ts";
+import { type Bytes, concat, MiB } from "../../io/chunks/bytes.ts";
 import { checkCount } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
@@ -16,6 +16,14 @@ export interface ReadAheadOptions extends SignalOptions {
    * @default {1048576}
    */
   capacity?: number | undefined;
+}
+
+/** A reader that tells what it has read ahead. */
+export interface ReadAheadReader extends ByteReader {
+  /** The number of bytes that can be read without a wait. */
+  readonly buffered: number;
+  /** A copy of those bytes, which stay unread. */
+  peek(): Uint8Array<ArrayBuffer>;
 }
 
 /**
@@ -39,21 +47,41 @@ export interface ReadAheadOptions extends SignalOptions {
 export function readAhead(
   source: Source,
   options: ReadAheadOptions = {},
-): ByteReader {
+): ReadAheadReader {
   const { capacity = DEFAULT_CAPACITY, signal } = options;
   checkCount("capacity", capacity, 1);
   checkLimits({ signal });
   const chunkSource = new Prefetch(openReader(source), capacity);
-  const reader = new ChunkReader(chunkSource, { signal });
+  const reader = new PrefetchReader(chunkSource, { signal });
   chunkSource.start();
   return inheritContentType(reader, source);
+}
+
+class PrefetchReader extends ChunkReader implements ReadAheadReader {
+  readonly #queue: ByteQueue;
+
+  constructor(prefetch: Prefetch, options: SignalOptions) {
+    super(prefetch, options);
+    this.#queue = prefetch.queue;
+  }
+
+  get buffered(): number {
+    return this.held.reduce(
+      (sum, { length }) => sum + length,
+      this.#queue.length,
+    );
+  }
+
+  peek(): Bytes {
+    return concat([...this.held, this.#queue.peek()]);
+  }
 }
 
 class Prefetch implements ChunkSource {
   readonly givesOwnership = true;
   readonly #input: ChunkReader;
   readonly #capacity: number;
-  readonly #queue = new ByteQueue();
+  readonly queue = new ByteQueue();
   #running = false;
   #ended = false;
   #failure: { reason: unknown } | undefined;
@@ -68,7 +96,7 @@ class Prefetch implements ChunkSource {
   }
 
   next(max: number): Chunk | Promise<Chunk> {
-    const queue = this.#queue;
+    const queue = this.queue;
     const chunk = queue.length > 0 ? queue.shift(max) : undefined;
     if (queue.length <= this.#capacity / 2) this.start();
     if (chunk) return chunk;
@@ -81,12 +109,12 @@ class Prefetch implements ChunkSource {
 
   close(reason: unknown): Promise<void> {
     this.#ended = true;
-    this.#queue.clear();
+    this.queue.clear();
     return this.#input.abort(reason);
   }
 
   async #run(): Promise<void> {
-    const queue = this.#queue;
+    const queue = this.queue;
     this.#running = true;
     try {
       while (!this.#ended && queue.length < this.#capacity) {

@@ -1,4 +1,5 @@
 import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { readUntil } from "../../boundary/mod.ts";
 import { bytes, delay, text } from "../../io/_test_tools.ts";
 import { TimeoutError } from "../../io/reader.ts";
 import { awkwardReader } from "../../testing/mod.ts";
@@ -46,4 +47,16 @@ Deno.test("readAhead() must have a cap", () => {
   for (const capacity of [0, Infinity]) {
     assertThrows(() => readAhead([], { capacity }), RangeError, "capacity");
   }
+});
+
+Deno.test("readAhead() shows what it holds, also what was put back", async () => {
+  const reader = readAhead([bytes("ab\nc"), bytes("de")]);
+  await until(() => reader.buffered === 6, "the buffer fills");
+  reader.peek().fill(0);
+  await reader.read(new Uint8Array(1));
+  assertEquals([reader.buffered, text(reader.peek())], [5, "b\ncde"]);
+  await readUntil(reader, "\n");
+  assertEquals([reader.buffered, text(reader.peek())], [3, "cde"]);
+  await reader.close();
+  assertEquals([reader.buffered, reader.peek().length], [0, 0]);
 });

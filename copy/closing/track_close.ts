@@ -5,6 +5,7 @@ import type {
   ByteReader,
   ByteWriter,
   Closer,
+  PassedThrough,
   SignalOptions,
   Sink,
   Source,
@@ -25,7 +26,7 @@ export interface TrackCloseOptions extends SignalOptions {
 
 /**
  * Watches over the closing of a connection or a file. Only what happens through
- * the result is seen.
+ * the result is seen. It keeps `seek` and the addresses.
  *
  * @example Find out who closed it
  * ```ts
@@ -43,14 +44,15 @@ export interface TrackCloseOptions extends SignalOptions {
  * assertStringIncludes(closedBy, "hangUp");
  * ```
  *
+ * @typeParam T Its type.
  * @param connection Something that reads and writes.
  * @param options A hook, and a signal that aborts it.
  * @returns A connection that closes `connection` when it is closed.
  */
-export function trackClose(
-  connection: Connection,
+export function trackClose<T extends Connection>(
+  connection: T,
   options?: TrackCloseOptions,
-): ByteConnection & CloseState;
+): ByteConnection & CloseState & PassedThrough<T>;
 /**
  * Watches over the closing of a source. Only what happens through the result is
  * seen.
@@ -66,14 +68,15 @@ export function trackClose(
  * assertEquals([body.closed, await text], [true, "hello"]);
  * ```
  *
+ * @typeParam T Its type.
  * @param source What to read from.
  * @param options A hook, and a signal that aborts it.
  * @returns A reader that closes `source` when it is closed.
  */
-export function trackClose(
-  source: Source,
+export function trackClose<T extends Source>(
+  source: T,
   options?: TrackCloseOptions,
-): ByteReader & CloseState;
+): ByteReader & CloseState & PassedThrough<T>;
 /**
  * Watches over the closing of a sink. Only what happens through the result is
  * seen.
@@ -91,14 +94,15 @@ export function trackClose(
  * assertEquals(log.closed, true);
  * ```
  *
+ * @typeParam T Its type.
  * @param sink What to write to.
  * @param options A hook, and a signal that aborts it.
  * @returns A writer that closes `sink` when it is closed.
  */
-export function trackClose(
-  sink: Sink,
+export function trackClose<T extends Sink>(
+  sink: T,
   options?: TrackCloseOptions,
-): ByteWriter & CloseState;
+): ByteWriter & CloseState & PassedThrough<T>;
 /**
  * Watches over the closing of anything else. Only what happens through the
  * result is seen.

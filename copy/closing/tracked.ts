@@ -5,7 +5,9 @@ import { hasMethod } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { type ChunkSink, chunkSinks } from "../../io/chunks/chunk_sink.ts";
 import { writableStreamOf } from "../../io/chunks/web_streams.ts";
-import { decorateReader, openReader } from "../../io/chunks/wrap.ts";
+import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
+import { passThrough } from "../../io/chunks/pass_through.ts";
+import { openReader } from "../../io/chunks/wrap.ts";
 import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { toChunkSink } from "../../io/chunks/sinks.ts";
 import { toChunkSource } from "../../io/chunks/sources.ts";
@@ -50,21 +52,24 @@ export function tracked(
       withReading(stateOf(inner, tracker), inner),
       inner,
     );
-    return extend(state, { closeWrite: () => inner.closeWrite() });
+    extend(state, { closeWrite: () => inner.closeWrite() });
+    return passThrough(state, inner);
   }
   if (writes) {
     const inner = writerOf(toChunkSink(target as Sink), tracker, signal);
-    return withWriting(stateOf(inner, tracker), inner);
+    return passThrough(withWriting(stateOf(inner, tracker), inner), target);
   }
   if (isOnlyClosable(target)) {
     const close = () => closeOnce(target as object);
     const chunkSink = { write: noop, close, abort: close };
     return stateOf(writerOf(chunkSink, tracker, signal), tracker);
   }
-  const inner = decorateReader(target as Source, { signal }, (input) => ({
-    ...toChunkSource(input),
+  const chunkSource = toChunkSource(target as Source);
+  const inner = new ChunkReader({
+    ...chunkSource,
     close(reason: unknown) {
-      let closed = input.abort(reason);
+      // Through a reader, which bounds the wait for a source that is stuck.
+      let closed = new ChunkReader(chunkSource).abort(reason);
       // An iterable, such as a listener, may need more than its iterator's end.
       if (hasMethod(target, "close") && !hasMethod(target, "read")) {
         closed = closed.finally(() => closeOnce(target));
@@ -72,8 +77,13 @@ export function tracked(
       tracker.aborted(reason, closed);
       return closed;
     },
-  }));
-  return inheritContentType(withReading(stateOf(inner, tracker), inner), inner);
+  }, { signal });
+  const state = withReading(stateOf(inner, tracker), inner);
+  return passThrough(
+    inheritContentType(state, target as Source),
+    target,
+    inner,
+  );
 }
 
 function isOnlyClosable(target: unknown): boolean {

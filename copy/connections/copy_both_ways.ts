@@ -1,11 +1,10 @@
-import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { openReader, openWriter } from "../../io/chunks/wrap.ts";
-import { toChunkSink } from "../../io/chunks/sinks.ts";
+import { TimeoutError } from "../../io/errors.ts";
+import { deferred, noop } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
-import { keepOpen } from "../../io/keep_open.ts";
 import type { ReadTimeouts, WriteTimeouts } from "../../io/types.ts";
-import { copy } from "../transfer/copy.ts";
 import { checkConnection, checkHalfClose } from "./duplex.ts";
+import { OneWay } from "./one_way.ts";
 import type { Connection } from "./types.ts";
 
 /** Options for {@linkcode copyBothWays}. */
@@ -37,13 +36,16 @@ export interface CopyBothWaysResult {
   backward: number;
 }
 
-/** What a half-close fails with when the peer has left, which reading finds. */
-const PEER_GONE = ["NotConnected", "BrokenPipe"];
+/** The longest that a failure waits for the rest of an answer, in milliseconds. */
+const LINGER_TIMEOUT = 5000;
 
 /**
  * Copies between two connections in both directions, as a proxy does. The end of
  * one direction is passed on with `closeWrite()` while the other goes on, and the
  * call resolves when both have ended. On failure both connections are closed.
+ *
+ * If one direction fails, what has arrived for the other, such as an early 413,
+ * is delivered first, for five seconds at most. A limit or an abort does not wait.
  *
  * @example Relay a request and its answer
  * ```ts
@@ -84,12 +86,16 @@ export async function copyBothWays(
   }
   const { signal, timeout, idleTimeout, writeTimeout = idleTimeout } = options;
   const watchdog = new Watchdog({ signal, timeout, idleTimeout, writeTimeout });
+  const failure = deferred<never>();
+  const ways: OneWay[] = [];
   try {
     watchdog.throwIfFailed();
+    const job = { watchdog, writeTimeout, onFail: failure.reject };
+    ways.push(new OneWay(first, second, job), new OneWay(second, first, job));
     const [forward, backward] = await watchdog.wait(
-      Promise.all([
-        oneWay(first, second, watchdog, writeTimeout),
-        oneWay(second, first, watchdog, writeTimeout),
+      Promise.race([
+        failure.promise,
+        Promise.all([ways[0]!.run(ways[1]!), ways[1]!.run(ways[0]!)]),
       ]),
       "read",
     );
@@ -98,6 +104,9 @@ export async function copyBothWays(
     }
     return { forward, backward };
   } catch (error) {
+    if (!(error instanceof TimeoutError)) {
+      await linger(ways, watchdog).catch(noop);
+    }
     watchdog.fail(error);
     await Promise.all(both.map((each) => openWriter(each).abort(error)));
     throw error;
@@ -106,33 +115,16 @@ export async function copyBothWays(
   }
 }
 
-/** Leaves both open whatever happens, so that the first error stays the only one. */
-async function oneWay(
-  from: Connection,
-  to: Connection,
-  watchdog: Watchdog,
-  writeTimeout: number | undefined,
-): Promise<number> {
-  const moved = () => watchdog.touch("read");
-  const chunkSink = toChunkSink(keepOpen(to));
-  const output = new ChunkWriter({
-    ...chunkSink,
-    async write(chunk, report) {
-      moved();
-      await chunkSink.write(chunk, (bytes) => {
-        moved();
-        report(bytes);
-      });
-      moved();
-    },
-  });
-  const { signal } = watchdog;
-  const size = await copy(keepOpen(from), output, { signal, writeTimeout });
-  try {
-    await watchdog.wait(Promise.resolve(to.closeWrite!()), "write");
-  } catch (error) {
-    if (!PEER_GONE.includes((error as Error | null)?.name ?? "")) throw error;
+/** Waits until neither direction has anything more to do at once. */
+async function linger(ways: OneWay[], watchdog: Watchdog): Promise<void> {
+  const deadline = performance.now() + LINGER_TIMEOUT;
+  while (true) {
+    const now = performance.now();
+    const busy = ways.find((way) => way.busyUntil > now);
+    if (!busy || now >= deadline) return;
+    await watchdog.waitAtMost(
+      busy.ended,
+      Math.min(busy.busyUntil, deadline) - now,
+    );
   }
-  moved();
-  return size;
 }

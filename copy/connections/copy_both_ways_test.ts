@@ -1,4 +1,4 @@
-import { assertEquals, assertRejects } from "@std/assert";
+import { assertEquals, assertMatch, assertRejects } from "@std/assert";
 import {
   assertBytes,
   bytes,
@@ -17,8 +17,16 @@ import {
   assertPending,
   assertRejectsWith,
   TRANSPORTS,
+  turn,
+  until,
 } from "../_test_tools.ts";
-import { copy, copyBothWays, readAll } from "../mod.ts";
+import {
+  copy,
+  copyBothWays,
+  readAll,
+  trackClose,
+  withConnectionTimeout,
+} from "../mod.ts";
 
 const error = new Error("on purpose");
 
@@ -132,4 +140,48 @@ Deno.test("copyBothWays() refuses before it reads", async () => {
   await assertRejects(() => copyBothWays(a, whole), TypeError, "closeWrite()");
   await assertRejects(() => copyBothWays(a, a), TypeError, "the same");
   assertEquals([a.sink.state, a.sink.text()], ["open", ""]);
+});
+
+for (
+  const [name, wrap] of Object.entries({
+    bare: (conn) => conn,
+    wrapped: (conn) => trackClose(withConnectionTimeout(conn, {})),
+  })
+) {
+  Deno.test(`copyBothWays() delivers an early answer (${name})`, async () => {
+    const answer = noise(28_000);
+    const [client, front] = await socketPair();
+    const [back, server] = await socketPair();
+    // The answer is read only once the upload has failed.
+    const failed = Promise.withResolvers<void>();
+    const late = {
+      read: (p) => failed.promise.then(turn).then(() => back.read(p)),
+      write: (p) =>
+        back.write(p).catch((error) => {
+          failed.resolve();
+          throw error;
+        }),
+      closeWrite: () => back.closeWrite(),
+      close: () => back.close(),
+    };
+    const relayed = assertRejects(() => copyBothWays(wrap(front), wrap(late)));
+    const uploaded = copy(new Uint8Array(20_000_000), client);
+    await server.read(new Uint8Array(1));
+    await copy(answer, server, { close: true });
+    await uploaded;
+    assertBytes(await readAll(client), answer);
+    client.close();
+    assertMatch((await relayed).name, /BrokenPipe|ConnectionReset/);
+  });
+}
+
+Deno.test("an abort ends the wait for the rest of an answer", async () => {
+  const controller = new AbortController();
+  const deaf = fake("upload", {}, { stallAt: 1 });
+  const server = fake("answer", {}, { failAt: 0, error });
+  const relayed = copyBothWays(deaf, server, controller);
+  await until(() => deaf.sink.text() === "a", "the first byte");
+  await assertPending(relayed);
+  controller.abort();
+  await assertRejectsWith(relayed, error);
 });

@@ -3,6 +3,7 @@ import { describe, hasMethod } from "../../io/checks/check.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { type ChunkSink, chunkSinks } from "../../io/chunks/chunk_sink.ts";
+import { passThrough } from "../../io/chunks/pass_through.ts";
 import { writableStreamOf } from "../../io/chunks/web_streams.ts";
 import {
   CLOSE_TIMEOUT,
@@ -16,6 +17,7 @@ import {
   type ChunkSource,
   chunkSources,
 } from "../../io/chunks/chunk_source.ts";
+import { isPeerGone } from "../../io/platform/errors.ts";
 import { checkLimits, type Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { ByteConnection, Connection } from "./types.ts";
@@ -88,8 +90,10 @@ export class Duplex implements ByteConnection {
     this.#writer = new ChunkWriter({
       write: decoration.write?.(chunkSink.write) ?? chunkSink.write,
       close: () => this.#halfClose(),
-      abort,
+      // A peer that has left may have answered first, which is still to be read.
+      abort: (reason) => isPeerGone(reason) ? undefined : abort(reason),
     }, { timeout, writeTimeout });
+    passThrough(this, connection, this.#reader);
     chunkSources.set(this, chunkSources.get(this.#reader)!);
     chunkSinks.set(
       this,

@@ -6,7 +6,7 @@ import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/chunks/sinks.ts";
 import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
-import type { SignalOptions, Sink } from "../../io/types.ts";
+import type { PassedThrough, SignalOptions, Sink } from "../../io/types.ts";
 import { Backlog } from "../buffers/backlog.ts";
 import { checkConnection, Duplex } from "./duplex.ts";
 import type { ByteConnection, Connection } from "./types.ts";
@@ -66,14 +66,15 @@ export interface TapOptions extends SignalOptions {
  * assertEquals(outgoing.text(), "PING");
  * ```
  *
+ * @typeParam T The type of the connection, whose addresses are kept.
  * @param connection What to read from and write to.
  * @param options The sinks, where their failures go, and their limits.
  * @returns A connection that closes `connection` when it is closed.
  */
-export function tapConnection(
-  connection: Connection,
+export function tapConnection<T extends Connection>(
+  connection: T,
   options: TapOptions,
-): ByteConnection {
+): ByteConnection & PassedThrough<T> {
   const { capacity = DEFAULT_MAX_LENGTH, writeTimeout = 5000 } = options;
   const { onError, signal } = options;
   checkConnection(connection);
@@ -107,7 +108,7 @@ export function tapConnection(
     async onEnd() {
       await Promise.all([incoming?.end("incoming"), outgoing?.end("outgoing")]);
     },
-  });
+  }) as Duplex & PassedThrough<T>;
 }
 
 const SIDES = ["incoming", "outgoing"] as const;

@@ -14,7 +14,8 @@ export interface Connection extends Reader, Writer {
  * The end of the input leaves the other direction open when it is met by
  * `read()` or by a one-shot function such as `copy`. As on a `Deno.Conn`,
  * `readable` and `writable` close the whole connection when they end, and so
- * does `for await`. A failed write aborts it.
+ * does `for await`. A failed write aborts it, unless the peer has left: then what
+ * that has sent can still be read.
  */
 export interface ByteConnection extends ByteReader, ByteWriter {
   /**

@@ -1,4 +1,8 @@
-import type { ReadTimeouts, WriteTimeouts } from "../../io/types.ts";
+import type {
+  PassedThrough,
+  ReadTimeouts,
+  WriteTimeouts,
+} from "../../io/types.ts";
 import { Duplex } from "./duplex.ts";
 import type { ByteConnection, Connection } from "./types.ts";
 
@@ -24,14 +28,17 @@ import type { ByteConnection, Connection } from "./types.ts";
  * await assertRejects(() => conn.read(new Uint8Array(16)), TimeoutError);
  * ```
  *
+ * @typeParam T The type of the connection, whose addresses are kept.
  * @param connection What to read from and write to.
  * @param options The limits.
  * @returns A connection that closes `connection` when it is closed.
  */
-export function withConnectionTimeout(
-  connection: Connection,
+export function withConnectionTimeout<T extends Connection>(
+  connection: T,
   options: ReadTimeouts & WriteTimeouts,
-): ByteConnection {
+): ByteConnection & PassedThrough<T> {
   const { writeTimeout = options.idleTimeout } = options;
-  return new Duplex(connection, { ...options, writeTimeout });
+  return new Duplex(connection, { ...options, writeTimeout }) as
+    & Duplex
+    & PassedThrough<T>;
 }

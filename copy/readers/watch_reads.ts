@@ -13,6 +13,11 @@ export interface WatchReadsOptions extends SignalOptions {
   onEnd?: ((size: number) => unknown) | undefined;
   /** Gets each error of the source. An abort or a close is not one. */
   onError?: ((error: unknown) => unknown) | undefined;
+  /**
+   * Returns what to fail with in place of an error of the source, after
+   * `onError`. With `undefined` the error stays.
+   */
+  mapError?: ((error: unknown) => unknown) | undefined;
 }
 
 /**
@@ -41,10 +46,12 @@ export function watchReads(
   source: Source,
   options: WatchReadsOptions,
 ): ByteReader {
-  const { onChunk, onEnd = noop, onError = noop, signal } = options;
+  const { onChunk, onEnd = noop, onError = noop, mapError = noop, signal } =
+    options;
   checkFunction("onChunk", onChunk ?? noop);
   checkFunction("onEnd", onEnd);
   checkFunction("onError", onError);
+  checkFunction("mapError", mapError);
   let size = 0;
   let closed = false;
   // Stays if it rejects: reading on after that would leave a chunk out.
@@ -56,8 +63,9 @@ export function watchReads(
       try {
         chunk = await input.borrow(max);
       } catch (error) {
-        if (!closed) await onError(error);
-        throw error;
+        if (closed) throw error;
+        await onError(error);
+        throw await mapError(error) ?? error;
       }
       size += chunk?.length ?? 0;
       await (told = promiseTry(() =>

@@ -65,3 +65,17 @@ Deno.test("watchReads() never reads on past a chunk that it held back", async ()
   await assertRejectsWith(reader.read(new Uint8Array(1)), idle);
   await assertRejectsWith(reader.read(new Uint8Array(1)), idle);
 });
+
+Deno.test("mapError replaces an error of the source, or leaves it", async () => {
+  const [original, better] = [new Error("original"), new Error("better")];
+  for (const [mapped, expected] of [[better, better], [undefined, original]]) {
+    const seen = [];
+    const source = awkwardReader("ab", { failAt: 1, error: original });
+    const reader = watchReads(source, {
+      onError: (error) => seen.push(error),
+      mapError: (error) => (seen.push(error), Promise.resolve(mapped)),
+    });
+    await assertRejectsWith(readAll(reader), expected);
+    assertEquals(seen, [original, original]);
+  }
+});

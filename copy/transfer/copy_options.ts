@@ -36,6 +36,11 @@ export interface CopyOptions
    */
   buffer?: number | Uint8Array | undefined;
   /**
+   * An object of yours, to whose `written` each byte is added as the sink takes
+   * it. It tells how far a copy came that has failed.
+   */
+  counter?: { written: number } | undefined;
+  /**
    * Closes both ends on success too.
    *
    * @default {false}

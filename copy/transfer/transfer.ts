@@ -22,6 +22,9 @@ function checkOptions(options: CopyOptions): void {
   if (buffer instanceof Uint8Array) {
     checkCount("The length of buffer", buffer.length, 1);
   } else checkCount("buffer", buffer, 1);
+  if (options.counter !== undefined) {
+    checkCount("counter.written", options.counter?.written);
+  }
   checkProgressOptions(options);
 }
 
@@ -190,6 +193,7 @@ export class Transfer {
 
   readonly #count = (bytes: number): void => {
     this.meter.written += bytes;
+    if (this.#options.counter) this.#options.counter.written += bytes;
     this.#watchdog.advance(bytes);
   };
 

@@ -67,6 +67,7 @@ export class ChunkReader implements ByteReader {
   #state: ReaderState = { kind: "open" };
   /** The read that the pending call to the source was made for. */
   #pullingFor: PendingRead | undefined;
+  #pulled: Promise<void> | undefined;
   /** The last chunk that was read into our own buffer. */
   #scratch: Uint8Array | undefined;
   #readable: ReadableStream<Bytes> | undefined;
@@ -179,6 +180,21 @@ export class ChunkReader implements ByteReader {
     for (const chunk of rest) this.#source.unread?.(chunk);
   }
 
+  /** The bytes that have arrived and are unread, in order. */
+  get held(): Uint8Array[] {
+    return [...this.#unread].reverse();
+  }
+
+  /** Runs `seek` once the source is idle, then forgets the end and what is held. */
+  async move(seek: () => Promise<number>): Promise<number> {
+    while (this.#pullingFor && !this.#isShut) await this.#pulled;
+    if (this.#isShut) throw new TypeError("Cannot seek: the reader is closed");
+    const position = await seek();
+    this.#unread.length = 0;
+    if (this.#state.kind === "ended") this.#state = { kind: "open" };
+    return position;
+  }
+
   /** What a borrower gets for `chunk`, at the moment when that is delivered. */
   protected lend(chunk: Uint8Array): Uint8Array {
     return chunk;
@@ -262,7 +278,7 @@ export class ChunkReader implements ByteReader {
       this.#reject(read, reason);
       if (!this.#watchdog!.failure) this.#serve();
     });
-    if (!this.#pullingFor) this.#pull(read);
+    if (!this.#pullingFor) this.#pulled = this.#pull(read);
   }
 
   /** Calls the source until it gives bytes, ends or fails. It never rejects. */

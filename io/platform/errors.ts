@@ -33,6 +33,13 @@ export function isErrorKind(error: unknown, kind: ErrorKind): boolean {
     (isDeno() && error instanceof Deno.errors[kind]);
 }
 
+/** Whether a write or a half-close has failed because the peer has left. */
+export function isPeerGone(error: unknown): boolean {
+  const { name = "", code = "" } = Object(error) as Record<string, string>;
+  return ["BrokenPipe", "ConnectionReset", "NotConnected"].includes(name) ||
+    ["EPIPE", "ECONNRESET", "ENOTCONN"].includes(code);
+}
+
 /** An error with a `code`: of Deno's class there, and with its name elsewhere. */
 export function systemError(
   kind: ErrorKind,

@@ -54,7 +54,7 @@ Deno.test("every function that returns a reader or a writer is a subject", async
     }
   }
   for (const folder of ["io", "cursor", "boundary", "copy", "http"]) {
-    scan(new URL(`../${folder}/`, import.meta.url));
+    scan(new URL(`../../${folder}/`, import.meta.url));
   }
   const missing = (names: Set<string>, subjects: { name: string }[]) =>
     [...names].filter((fn) => !subjects.some(({ name }) => name === fn));
