@@ -1,7 +1,12 @@
 import { fileURLToPath } from "node:url";
 
 const CLI = fileURLToPath(new URL("./mod.ts", import.meta.url));
-const PERMISSIONS = ["--allow-net", "--allow-read", "--allow-write"];
+const PERMISSIONS = [
+  "--allow-net",
+  "--allow-read",
+  "--allow-write",
+  "--allow-env",
+];
 
 const RUN = ["run", "--quiet", "--no-config", ...PERMISSIONS, CLI];
 

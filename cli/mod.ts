@@ -2,7 +2,7 @@
  * The `sluice` command. Run this module; it exports nothing.
  *
  * ```sh
- * deno run --allow-net --allow-read --allow-write jsr:@sluice/io/cli --help
+ * deno run --allow-net --allow-read --allow-write --allow-env jsr:@sluice/io/cli --help
  * ```
  *
  * @module

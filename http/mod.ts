@@ -32,6 +32,7 @@ export { createClient } from "./client/create_client.ts";
 export type * from "./options/types.ts";
 export type { FailedAttempt, RetryOptions } from "./rules/retry.ts";
 export * from "./download/download.ts";
+export * from "./download/download_all.ts";
 export * from "./events/fetch_events.ts";
 export type { Handler } from "./handlers/answers.ts";
 export * from "./handlers/check_status.ts";

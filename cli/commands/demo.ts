@@ -61,7 +61,7 @@ export const command: Command = {
       status.say(`Downloading ${formatSize(SIZE)} from a server with faults`);
       const start = performance.now();
       const { path, size, attempts } = await download(server.url, {
-        ...status.options,
+        ...status.track().options,
         path: join(folder, "demo.bin"),
         idleTimeout: IDLE_TIMEOUT,
         rate: RATE,

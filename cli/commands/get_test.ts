@@ -1,9 +1,4 @@
-import {
-  assert,
-  assertEquals,
-  assertMatch,
-  assertStringIncludes,
-} from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { fileURLToPath } from "node:url";
 import { CA, TLS } from "../../http/_test_tools.ts";
 import {
@@ -81,7 +76,7 @@ Deno.test("a failure is one line, with a server's text made harmless", async () 
 
 for (const signal of ["SIGINT", "SIGTERM"]) {
   Deno.test(
-    `${signal} stops get quietly, and keeps what it has`,
+    `${signal} stops get, which says what it keeps`,
     onLinux,
     async () => {
       await using t = await prepare({
@@ -95,7 +90,10 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
       child.kill(signal);
       const { code, stderr } = await child.output();
       assertEquals(code, 130);
-      assertMatch(text(stderr), /^(\d+% .*\n)*$/);
+      assertMatch(
+        text(stderr),
+        /^(\d+% .*\n)*Kept 878.9 KiB of \S+file; run the same command to resume\n$/,
+      );
       assertEquals((await t.run()).resumed, 900_000);
       await t.assertHolds();
     },
@@ -128,11 +126,13 @@ Deno.test(
 Deno.test("--cacert takes a PEM file however it was saved", async () => {
   await using t = await prepare(TLS);
   const get = (...more) => sluice(["get", t.url, "-qo", "-", ...more]);
-  assertStringIncludes((await get()).stderr, "certificate");
+  assertMatch((await get()).stderr, /certificate is not signed.*--cacert/);
   const asWindows = `\ufeff${CA.replaceAll("\n", "\r\n")}`;
   const utf16 = Uint16Array.from(asWindows, (unit) => unit.charCodeAt(0));
   await Deno.writeFile(t.path, new Uint8Array(utf16.buffer));
   assertBytes((await get("--cacert", t.path)).bytes, BODY);
+  const env = { SSL_CERT_FILE: t.path };
+  assertBytes((await sluice(["get", t.url, "-qo", "-"], { env })).bytes, BODY);
 });
 
 Deno.test("get goes through the proxy of the environment", async () => {
@@ -146,4 +146,78 @@ Deno.test("get goes through the proxy of the environment", async () => {
     "from the proxy",
     "direct",
   ]);
+});
+
+Deno.test("--proxy is used, and named when it is dead", async () => {
+  await using t = await prepare({ body: "direct" });
+  const proxy = await prepare({ body: "from the proxy" });
+  const get = () =>
+    sluice(["get", t.url, "-so-", "--retries=0", "--proxy", proxy.url]);
+  const { stdout } = await get().finally(() => proxy[Symbol.asyncDispose]());
+  assertEquals(stdout, "from the proxy");
+  assertMatch((await get()).stderr, /through the proxy http:.*refused/);
+});
+
+Deno.test("-v shows each hop, and no secret", async () => {
+  await using t = await prepare({
+    handler: ({ url }) =>
+      url.includes("/b") ? new Response("ok") : new Response(null, {
+        status: 302,
+        headers: { location: "/b?sig=SECRET", "set-cookie": "a=SECRET" },
+      }),
+  });
+  const { stderr } = await sluice([
+    "get",
+    "-v",
+    "-u",
+    "me:SECRET",
+    `${t.url}a?SECRET`,
+    "-o-",
+  ]);
+  assertMatch(
+    stderr,
+    /^> GET \S+\/a\n.*authorization: \(hidden.*< 302 .*> GET \S+\/b\n.*< 200 /s,
+  );
+  assert(!stderr.includes("SECRET") && !stderr.includes(btoa("me:SECRET")));
+  assertEquals(t.sent("authorization")[0], `Basic ${btoa("me:SECRET")}`);
+});
+
+Deno.test("get takes a list, names a failure, and skips on a rerun", async () => {
+  await using t = await prepare({
+    handler: ({ url }) =>
+      new Response("ok", { status: url.includes("gone") ? 404 : 200 }),
+  });
+  const list =
+    `\ufeff# data\r\n${t.url}gone?SECRET\r\n\r\n  ${t.url}b.txt  # why\r${t.url}c.txt#top`;
+  const input = Uint16Array.from(list, (unit) => unit.charCodeAt(0));
+  const flags = [
+    "-o",
+    t.path,
+    "--create-dirs",
+    "--json",
+    "-j1",
+    "--no-clobber",
+  ];
+  for (const skipped of [undefined, "exists"]) {
+    const run = await sluice(["get", `${t.url}a.txt`, "-i", "-", ...flags], {
+      input,
+    });
+    const lines = run.stdout.trim().split("\n").map((line) => JSON.parse(line));
+    assertEquals(
+      lines.map((
+        { url, error, skipped },
+      ) => [url.slice(t.url.length), error ? "error" : skipped]),
+      [["a.txt", skipped], ["gone", "error"], ["b.txt", skipped], [
+        "c.txt",
+        skipped,
+      ]],
+    );
+    assertEquals(run.code, 1);
+    assertMatch(
+      run.stderr,
+      /^sluice: Cannot fetch \S+gone: .*404.* 1 failed\n$/ms,
+    );
+    assert(!(run.stdout + run.stderr).includes("SECRET"));
+  }
+  assertEquals(t.requests.length, 5);
 });

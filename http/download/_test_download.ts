@@ -8,6 +8,7 @@ import { download } from "../mod.ts";
 
 export const BODY = noise(3_000_000);
 export const OTHER = noise(3_000_000, 2);
+export const SMALL = BODY.subarray(0, 100_000);
 
 export const cut = (at) => ({ at, effect: "close" });
 export const NO_VALIDATORS = {

@@ -420,6 +420,11 @@ Deno.test("bad arguments are refused before anything is touched", async () => {
       [{ checksum: "sha256-AA==" }, TypeError, "32 bytes"],
       [{ headers: { range: "bytes=1-" } }, TypeError, "Range"],
       [{ client: { fetch } }, TypeError, "createClient"],
+      [{ mirrors: "a" }, TypeError, "mirrors"],
+      [{ mirrors: ["ftp://a/"] }, TypeError, "HTTP URL"],
+      [{ retryFor: -1 }, RangeError, "retryFor"],
+      [{ ifExists: "keep" }, TypeError, "ifExists"],
+      [{ sink: new WritableStream() }, TypeError, "both sink and path"],
       [{ path: 1 }, TypeError, "path"],
     ]
   ) await assertRejects(() => t.run(options), Failure, words);

@@ -2,7 +2,7 @@
 
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { bytes } from "../../io/_test_tools.ts";
-import { HTTP2, testProtocols } from "../_test_tools.ts";
+import { gzip, HTTP2, testProtocols } from "../_test_tools.ts";
 import { ChangedError, ChecksumError } from "../mod.ts";
 import {
   BODY,
@@ -136,4 +136,35 @@ Deno.test("a digest of what the store holds is no fault of what it sends", async
   });
   await t.run();
   await t.assertHolds(bytes("gunzipped"));
+});
+
+Deno.test("a server that ignores ranges with If-Range is asked without", async () => {
+  await using t = await prepare({
+    body,
+    faults: ({ headers }) => [
+      ...headers.has("if-range") ? [{ effect: "ignore-range" }] : [],
+      cut(500_000),
+    ],
+  });
+  await t.run();
+  await t.assertHolds(body);
+  assertEquals(t.sent("if-range").filter(Boolean).length, 1);
+});
+
+Deno.test("the caller's Accept-Encoding is sent, and a coding is reported", async () => {
+  const packed = await gzip(body);
+  for (const accepted of [undefined, "gzip"]) {
+    await using t = await prepare({
+      body: packed,
+      headers: { "content-encoding": "gzip" },
+      faults: [cut(9000)],
+    });
+    const headers = accepted && { "accept-encoding": accepted };
+    assertEquals((await t.run({ headers })).encoding, "gzip");
+    await t.assertHolds(packed);
+    assertEquals(
+      t.sent("accept-encoding"),
+      Array(2).fill(accepted ?? "identity"),
+    );
+  }
 });

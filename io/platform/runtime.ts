@@ -8,6 +8,7 @@ export type Process = typeof process;
 interface Builtins {
   crypto: typeof import("node:crypto");
   fs: typeof import("node:fs");
+  http: typeof import("node:http");
   net: typeof import("node:net");
   path: typeof import("node:path");
   tls: typeof import("node:tls");

@@ -146,14 +146,20 @@ Deno.test("the state file holds no secret", async () => {
   assertEquals(t.state().urlHash, digest(`${t.url}?key=SECRET`));
 });
 
-Deno.test("a partial download of format 1 resumes", async () => {
+Deno.test("a partial download of format 1 resumes, at a path or in a folder", async () => {
+  for (const name of ["letters", ""]) await resumeFormat1(name);
+});
+
+async function resumeFormat1(given) {
   const whole = bytes("0123456789abcdefghijklmnopqrstuvwxyz");
   await using folder = await tempFolder();
-  for (const name of ["letters.part", "letters.part.state"]) {
-    const fixture = `../../../testdata/download/format_1/${name}`;
+  // In a folder, it has a name that only the server knew.
+  const path = `${folder.path}/${given || "chosen.txt"}`;
+  for (const suffix of [".part", ".part.state"]) {
+    const fixture = `../../../testdata/download/format_1/letters${suffix}`;
     await Deno.copyFile(
       new URL(fixture, import.meta.url),
-      `${folder.path}/${name}`,
+      path + suffix,
     );
   }
   const asked = [];
@@ -170,15 +176,14 @@ Deno.test("a partial download of format 1 resumes", async () => {
       );
     },
   });
-  const path = `${folder.path}/letters`;
   const result = await download("https://example.com/letters", {
-    path,
+    path: `${folder.path}/${given}`,
     client,
   });
   assertEquals(result.resumed, 16);
   assertEquals(asked, [["bytes=10-19", `"v1"`], ["bytes=26-", `"v1"`]]);
   assertBytes(await Deno.readFile(path), whole);
-});
+}
 
 Deno.test("a second run is refused while the first lives", async () => {
   await using t = await prepare({ faults: [stallAt(1000)] });

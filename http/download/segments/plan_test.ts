@@ -67,3 +67,21 @@ Deno.test("workers of any speeds fetch each byte once", () => {
     assertEquals([sizeOf(ranges), fetched], [size, size], `seed ${seed}`);
   }
 });
+
+Deno.test("a segment crawls if it has lately been much slower than another", () => {
+  const crawlsAfter = (moved, speed) => {
+    const plan = new Plan([{ start: 0, end: MiB }]);
+    const segment = plan.claim(0);
+    segment.position = MiB - 100_000;
+    assertEquals(plan.findCrawler(10, speed), undefined);
+    segment.position += moved;
+    assertEquals(plan.findCrawler(500, speed), undefined);
+    return plan.findCrawler(1010, speed) === segment;
+  };
+  assertEquals(
+    [[0, 1], [8000, 1000], [8000, 20], [60_000, 1000]].map((row) =>
+      crawlsAfter(...row)
+    ),
+    [true, true, false, false],
+  );
+});

@@ -84,3 +84,10 @@ Deno.test("rate covers all segments together", async () => {
   assert(performance.now() - begin > 400);
   await t.assertHolds();
 });
+
+Deno.test("a last segment that crawls is taken over", async () => {
+  const crawl = { effect: "throttle", rate: 2000, at: 500_000 };
+  await using t = await prepare({ faults: [null, null, crawl] });
+  await t.run({ segments, timeout: 25_000 });
+  await t.assertHolds();
+});

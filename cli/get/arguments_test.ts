@@ -1,19 +1,23 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { UsageError } from "../command.ts";
-import { parseGet } from "./flags.ts";
+import { parseGet } from "./arguments.ts";
 
 const URL = "https://example.com/a";
 
 Deno.test("flags become the options of download", () => {
   const line =
     "--segments 4 --idle-timeout 2m --headers-timeout=30 --timeout 0 " +
-    "--retries 0 --rate 1.5M --min-speed 1k --max-bytes 10MiB --no-keep-partial -o b";
+    "--retries 0 --rate 1.5M --min-speed 1k --max-bytes 10MiB --no-keep-partial -o b -N --create-dirs --retry-for 1h";
   const { options: { headers, ...options } } = parseGet(
     [URL, ...line.split(" "), "-H", "X-A: é", "-H", "x-a:2"],
   );
   assertEquals(options, {
     path: "b",
     checksum: undefined,
+    mirrors: undefined,
+    ifExists: "update",
+    createFolders: true,
+    retryFor: 3_600_000,
     segments: 4,
     headersTimeout: 30_000,
     idleTimeout: 120_000,
@@ -39,8 +43,18 @@ Deno.test("a long checksum that is refused shows where it was cut", () => {
 Deno.test("a wrong command line names what is wrong, and no secret", () => {
   for (
     const [args, words] of [
-      [[], "one URL"],
-      [[URL, URL], "one URL"],
+      [[], "needs a URL"],
+      [[URL, URL, "-o", "-"], "one URL"],
+      [["-i", "list", "--mirror", URL], "one URL"],
+      [["-i", URL], "-v"],
+      [[URL, "-N", "--no-clobber"], "exclude"],
+      [[URL, "-u", "SECRET"], "USER:PASSWORD"],
+      [[URL, "--proxy", "ftp://a:SECRET@b"], "--proxy"],
+      [[URL, "-j0"], "-j"],
+      [[URL, "-fsSLO"], "-o PATH"],
+      [[URL, "-nc"], "use --no-clobber"],
+      [[URL, "-k"], "--cacert"],
+      [[URL, "--limit-rate=1M"], "use --rate"],
       [["example.com/a?SECRET"], "absolute URL"],
       [["ftp://example.com/"], "HTTP URL"],
       [[URL, "--fast"], "--fast"],
@@ -56,4 +70,23 @@ Deno.test("a wrong command line names what is wrong, and no secret", () => {
     const { message } = assertThrows(() => parseGet(args), UsageError, words);
     assert(!message.includes("SECRET"));
   }
+});
+
+Deno.test("habits from curl and wget are taken where they ask for what get does", () => {
+  const { quiet, proxy, options } = parseGet(
+    [
+      "-fsSL",
+      "-c",
+      URL,
+      "-u",
+      "é:a:b",
+      "--proxy",
+      "host:1",
+      "--retry-for=forever",
+    ],
+  );
+  assertEquals(
+    [quiet, proxy, options.headers.get("authorization"), options.retryFor],
+    [true, "http://host:1", "Basic w6k6YTpi", Infinity],
+  );
 });

@@ -1,0 +1,36 @@
+/** The client of `sluice get`: its proxy and the certificates that it trusts. */
+
+import { createClient } from "../../http/client/create_client.ts";
+import type { Client } from "../../http/options/types.ts";
+import { reasonOf } from "../../io/platform/errors.ts";
+import { fs } from "../../io/platform/fs.ts";
+import { configureFetch } from "../../io/platform/network.ts";
+import { env } from "../../io/platform/process.ts";
+import { note } from "../terminal.ts";
+import type { GetArguments } from "./arguments.ts";
+
+async function readCertificates(what: string, path: string): Promise<string> {
+  const bytes = await fs().readFile(path).catch((error) => {
+    throw new Error(`Cannot read ${what} ${path}: ${reasonOf(error)}`);
+  });
+  // PEM is ASCII, so a byte-order mark and the zeros of UTF-16 can simply go.
+  const pem = new TextDecoder().decode(bytes).replace(/[\0\ufeff\ufffd]/g, "");
+  if (pem.includes("-----BEGIN CERTIFICATE-----")) return pem;
+  throw new Error(`Cannot use ${what} ${path}: it holds no PEM certificate`);
+}
+
+/** The caller must close the client. */
+export async function connect(
+  { caFile, proxy }: GetArguments,
+): Promise<Client> {
+  const caCerts = caFile === undefined
+    ? []
+    : [await readCertificates("--cacert", caFile)];
+  const systemFile = env("SSL_CERT_FILE");
+  // It was set for all programs, and this download may have no use for it.
+  const systemCerts = systemFile
+    ? await readCertificates("SSL_CERT_FILE", systemFile)
+      .catch((error) => void note(`sluice: ${error.message}`))
+    : undefined;
+  return createClient(configureFetch({ caCerts, systemCerts, proxy }));
+}

@@ -1,0 +1,62 @@
+import { printable } from "../../../io/checks/printable.ts";
+import { systemError } from "../../../io/platform/errors.ts";
+import { resolve } from "../../../io/platform/path.ts";
+import { safeUrl } from "../../rules/secrets.ts";
+import { parseChecksum } from "../verify/checksum.ts";
+import type { Task } from "./entries.ts";
+
+function haveSameChecksum(...tasks: [Task, Task]): boolean {
+  const [first, second] = tasks.map(({ options: { checksum } }) =>
+    checksum && parseChecksum(checksum).hex
+  );
+  return !!first && first === second;
+}
+
+/** Which download of a batch has which path, so that none takes another's. */
+export class PathClaims {
+  /** The first task to want each path. */
+  readonly #wanted = new Map<string, Task>();
+  readonly #saved = new Map<string, Task>();
+  readonly #running = new Set<Task>();
+
+  /** Of two entries that give one path, the one that starts first gets it. */
+  start(task: Task): void {
+    this.#running.add(task);
+    const key = resolve(task.options.path);
+    if (!this.#holderOf(key)) this.#wanted.set(key, task);
+  }
+
+  /**
+   * Throws `Busy` while another task may yet save to `path`, and `AlreadyExists`
+   * if one has saved other content there.
+   */
+  claim(task: Task, path: string): void {
+    const key = resolve(path);
+    const holder = this.#holderOf(key);
+    if (!holder) this.#wanted.set(key, task);
+    const refusal = (why: string) => printable(`Cannot write ${path}: ${why}`);
+    if (holder && holder !== task) {
+      throw systemError("Busy", refusal("another download is writing to it"));
+    }
+    const owner = this.#saved.get(key);
+    if (!owner || haveSameChecksum(owner, task)) return;
+    const other = typeof owner.url === "function"
+      ? `downloads[${owner.index}]`
+      : safeUrl(owner.url);
+    throw systemError(
+      "AlreadyExists",
+      refusal(`${other} has that name too; give each a path of its own`),
+    );
+  }
+
+  /** `path` is where the task has saved or found its file, if it has. */
+  end(task: Task, path: string | undefined): void {
+    this.#running.delete(task);
+    if (path !== undefined) this.#saved.set(resolve(path), task);
+  }
+
+  #holderOf(key: string): Task | undefined {
+    const task = this.#wanted.get(key);
+    return task && this.#running.has(task) ? task : undefined;
+  }
+}
