@@ -10,7 +10,7 @@ import { ENTRIES, isTest, projectFiles, ROOT, sourceFiles } from "./project.ts";
 
 const LAYERS = ["io", "cursor", "boundary", "copy", "http", "cli"];
 const PLATFORM =
-  /^node:(buffer|crypto|fs|net|path|process|stream|timers|tls|url|util|zlib)\b/;
+  /^node:(buffer|crypto|fs|http|net|path|process|stream|timers|tls|url|util|zlib)\b/;
 
 function mayImport(from, to) {
   const [importer, imported] = [from, to].map((path) => path.split("/")[0]);

@@ -28,10 +28,11 @@ export async function getMany(
   status: Status,
 ): Promise<void> {
   const signal = options.signal!;
-  const listed = lists.length === 0
-    ? []
-    : await (await import("./url_list.ts")).readUrlLists(lists, signal);
-  const urls = [...given.map(String), ...listed];
+  let urls = given.map(String);
+  for (const list of lists) {
+    const { readUrlList } = await import("./url_list.ts");
+    urls = urls.concat(await readUrlList(list, signal));
+  }
   const start = performance.now();
   const total = status.trackSeveral(urls.length);
   const files = urls.map(() => status.track());

@@ -1,22 +1,33 @@
 import { lines } from "../../boundary/text/lines.ts";
-import { forEachInput } from "../commands/input.ts";
+import { reasonOf } from "../../io/platform/errors.ts";
+import { fs } from "../../io/platform/fs.ts";
+import { stdin } from "../../io/platform/stdio.ts";
+import { Watchdog } from "../../io/time/watchdog.ts";
 
 /**
- * The URLs in the files at `paths`, one a line, in any encoding. A `#` at the
- * start of a line or after a space begins a comment.
+ * The URLs in the file at `path`, one a line, in any encoding. A `#` at the start
+ * of a line or after a space begins a comment.
  */
-export async function readUrlLists(
-  paths: string[],
+export async function readUrlList(
+  path: string,
   signal: AbortSignal,
 ): Promise<string[]> {
   const urls: string[] = [];
-  for (const path of paths) {
-    await forEachInput([path], signal, async (source) => {
-      for await (const line of lines(source, { signal })) {
-        const url = line.replace(/(^|\s)#.*/s, "").trim();
-        if (url) urls.push(url);
-      }
-    });
+  // Opening a named pipe waits for its writer.
+  const watchdog = new Watchdog({ signal });
+  try {
+    const isStdin = path === "-" || path === "/dev/stdin";
+    const source = isStdin ? stdin : await watchdog.wait(fs().open(path));
+    // A comment in another encoding must not cost the list.
+    for await (const line of lines(source, { signal, invalid: "replace" })) {
+      const url = line.replace(/(^|\s)#.*/s, "").trim();
+      if (url) urls.push(url);
+    }
+    return urls;
+  } catch (cause) {
+    const why = reasonOf(cause as Error);
+    throw new Error(`Cannot read -i ${path}: ${why}`, { cause });
+  } finally {
+    watchdog.dispose();
   }
-  return urls;
 }
