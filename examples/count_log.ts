@@ -5,12 +5,12 @@
  */
 
 import { countLines } from "@sluice/io/boundary";
+import { decompress } from "@sluice/io/copy";
 import { download } from "@sluice/io/http";
 
 const [url, checksum, folder] = Deno.args;
 if (!url || !checksum) throw new Error("Give a URL and its checksum");
 
 const { path } = await download(url, { path: folder, checksum });
-const file = await Deno.open(path);
-const log = file.readable.pipeThrough(new DecompressionStream("gzip"));
+await using log = decompress(await Deno.open(path));
 console.log(`${path}: ${await countLines(log)} lines`);

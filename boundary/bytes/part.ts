@@ -1,20 +1,31 @@
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import type { Pieces } from "../iteration/pieces.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 
-/** A reader of the pieces up to the next match, until it is released. */
+/** The input that parts are read from, one after another. */
+export interface PartSource {
+  /**
+   * Lends the next piece until the next `load()`. It gives `null` at the end of
+   * the part, and `undefined` if it takes a `load()` to know.
+   */
+  take(): Chunk | undefined;
+  /** Waits for more of the input. It may give `false` if there is none. */
+  load(): Promise<boolean | void>;
+}
+
+/** A reader of one part of an input, until it is released. */
 export class Part extends ChunkReader {
   readonly #last: { piece?: Uint8Array };
   #copy = new Uint8Array(0);
 
-  constructor(pieces: Pieces, signal: AbortSignal | undefined) {
+  constructor(source: PartSource, signal: AbortSignal | undefined) {
     let isOpen = true;
     const last: { piece?: Uint8Array } = {};
-    // A read that outlives its part must not take bytes from a later one.
-    const take = () =>
-      isOpen && pieces.ready && !pieces.atMatch
-        ? last.piece = pieces.take()
-        : null;
-    const next = () => pieces.ready ? take() : pieces.load().then(take);
+    function next(): Chunk | Promise<Chunk> {
+      // A read that outlives its part must not take bytes from a later one.
+      const piece = isOpen ? source.take() : null;
+      if (piece !== undefined) return piece && (last.piece = piece);
+      return source.load().then((more) => more === false ? null : next());
+    }
     const release = () => void (isOpen = false);
     super({ next, release, close: release }, signal && { signal });
     this.#last = last;

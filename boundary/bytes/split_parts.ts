@@ -6,7 +6,7 @@ import { Batches } from "../iteration/batches.ts";
 import { Pieces } from "../iteration/pieces.ts";
 import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
-import { Part } from "./part.ts";
+import { Part, type PartSource } from "./part.ts";
 
 /**
  * Splits a source into the parts between delimiters, each a reader, so that a
@@ -45,6 +45,11 @@ export function splitParts(
   const scanner = new Scanner([needleOf(needle)]);
   const input = openReader(source, options);
   const pieces = new Pieces(input, scanner);
+  const content: PartSource = {
+    take: () =>
+      !pieces.ready ? undefined : pieces.atMatch ? null : pieces.take(),
+    load: () => pieces.load(),
+  };
   let part: Part | undefined;
   let closed = false;
   return new Batches<ByteReader>({
@@ -58,7 +63,7 @@ export function splitParts(
       }
       await yieldIfDue();
       if (!await pieces.load() || closed) return false;
-      batch.push(part = new Part(pieces, signal));
+      batch.push(part = new Part(content, signal));
       return true;
     },
     close(reason) {

@@ -43,14 +43,16 @@ export class EventParser {
   /** Whether an event has begun, and its blank line has not come. */
   unfinished = false;
   readonly #maxLength: number;
-  readonly #data: OpenLine;
-  #hasData = false;
+  /** The first line of the event's data, or `""` once that is in `#lines`. */
+  #data: string | undefined;
+  /** Data of several lines, which the cap on a line does not bound. */
+  readonly #lines: OpenLine;
   #type = "";
   #id: string;
 
   constructor(maxLength: number | undefined, lastEventId = "") {
     this.#maxLength = capOf({ maxLength }).maxLength;
-    this.#data = new OpenLine(this.#maxLength);
+    this.#lines = new OpenLine(this.#maxLength);
     this.lastEventId = this.#id = lastEventId;
   }
 
@@ -72,38 +74,51 @@ export class EventParser {
   }
 
   #parseField(line: string): void {
-    let colon = line.indexOf(":");
-    if (colon < 0) colon = line.length;
-    const value = line.slice(
-      colon + (line.charCodeAt(colon + 1) === SPACE ? 2 : 1),
-    );
-    if (colon === 4 && line.startsWith("data")) this.#addData(value);
-    else if (colon === 5 && line.startsWith("event")) {
-      this.#type = value;
-      this.unfinished = true;
-    } else if (colon === 2 && line.startsWith("id")) {
+    let value;
+    if ((value = valueOf(line, "data")) !== undefined) this.#addData(value);
+    else if ((value = valueOf(line, "id")) !== undefined) {
       if (!value.includes("\0")) this.#id = value;
-      this.unfinished = true;
-    } else if (colon === 5 && line.startsWith("retry")) {
-      if (/^\d+$/.test(value)) this.retry = Number(value);
+    } else if ((value = valueOf(line, "event")) !== undefined) {
+      this.#type = value;
+    } else {
+      value = valueOf(line, "retry");
+      if (value && /^\d+$/.test(value)) this.retry = Number(value);
+      return;
     }
+    this.unfinished = true;
   }
 
   #addData(value: string): void {
-    if (!this.#data.add(this.#hasData ? `\n${value}` : value)) {
-      throw tooLong(`event ${this.events + 1}`, this.#maxLength);
-    }
-    this.#hasData = this.unfinished = true;
+    if (this.#data === undefined) this.#data = value;
+    else if (this.#lines.add(`${this.#data}\n${value}`)) this.#data = "";
+    else throw tooLong(`event ${this.events + 1}`, this.#maxLength);
   }
 
   #dispatch(out: ServerSentEvent[]): void {
     const id = this.lastEventId = this.#id;
-    if (this.#hasData) {
-      out.push({ type: this.#type || "message", data: this.#data.take()!, id });
+    const data = this.#lines.length > 0 ? this.#lines.take() : this.#data;
+    if (data !== undefined) {
+      out.push({ type: this.#type || "message", data, id });
       this.events++;
     }
-    this.showedLife = true;
     this.#type = "";
-    this.#hasData = this.unfinished = false;
+    this.#data = undefined;
+    this.unfinished = false;
+    this.showedLife = true;
   }
+}
+
+/** The value in `line`, if that is the field `name`. */
+function valueOf(line: string, name: string): string | undefined {
+  const { length } = name;
+  if (line.length < length) return undefined;
+  // On the slices that lines are, this measured faster than `startsWith`.
+  for (let i = 0; i < length; i++) {
+    if (line.charCodeAt(i) !== name.charCodeAt(i)) return undefined;
+  }
+  if (line.length === length) return "";
+  if (line.charCodeAt(length) !== COLON) return undefined;
+  const hasSpace = line.length > length + 1 &&
+    line.charCodeAt(length + 1) === SPACE;
+  return line.slice(length + (hasSpace ? 2 : 1));
 }

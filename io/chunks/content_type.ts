@@ -41,7 +41,9 @@ export function inheritContentType<T extends object>(
 /** The parameters of a header by lower-case name. Of two, the first counts. */
 export function parametersOf(header: string): Map<string, string> {
   const parameters = new Map<string, string>();
-  for (const [, key, escaped, quoted, bare] of header.matchAll(PARAMETER)) {
+  // `matchAll` would copy the expression, which costs more than the search.
+  for (let match; (match = PARAMETER.exec(header));) {
+    const [, key, escaped, quoted, bare] = match;
     const name = key!.toLowerCase();
     if (parameters.has(name)) continue;
     // Only these two escapes: any other backslash is part of a Windows path.

@@ -3,35 +3,35 @@
 import { stringOf } from "../../../cursor/encoding/codec.ts";
 import { parametersOf } from "../../../io/chunks/content_type.ts";
 
+const EXTENDED = /^(utf-8|iso-8859-1)'[^']*'(.*)/i;
 const FIELD = /^([\w!#$%&'*+.^`|~-]+)[ \t]*:([^\0\r\n]*)$/;
 
 /** What the headers of a part say. */
-export interface PartInfo {
-  /** The headers of the part. As in all `Headers`, a character is a byte. */
-  readonly headers: Headers;
-  /** The `name` in its `Content-Disposition`: the field of the form. */
+export interface PartHead {
+  /** Names and values, with a character for each byte. */
+  readonly fields: [string, string][];
   readonly name: string | undefined;
-  /**
-   * The `filename` in its `Content-Disposition`. This is the sender's text, such
-   * as `"../../.bashrc"`: never use it as a path. It is `""` for a file input
-   * that was left empty.
-   */
   readonly filename: string | undefined;
 }
 
+const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+
 /** Parses lines that end in CRLF, or gives `undefined` if one is no header. */
-export function parseHeaders(bytes: Uint8Array): PartInfo | undefined {
-  const headers = new Headers();
-  const text = stringOf(new Uint16Array(bytes)).replace(/\r\n(?=[ \t])/g, "");
-  for (const line of text.split("\r\n")) {
+export function parseHeaders(bytes: Uint8Array): PartHead | undefined {
+  let text = decoder.decode(bytes);
+  if (/[^\p{ASCII}]/u.test(text)) text = stringOf(new Uint16Array(bytes));
+  const fields: [string, string][] = [];
+  let disposition;
+  for (const line of text.replace(/\r\n(?=[ \t])/g, "").split("\r\n")) {
     if (line === "") continue;
     const field = FIELD.exec(line);
     if (!field) return undefined;
-    headers.append(field[1]!, field[2]!);
+    fields.push([field[1]!, field[2]!]);
+    if (/^content-disposition$/i.test(field[1]!)) disposition ??= field[2];
   }
-  const parameters = parametersOf(headers.get("content-disposition") ?? "");
+  const parameters = parametersOf(disposition ?? "");
   return {
-    headers,
+    fields,
     name: textOf(parameters, "name"),
     filename: textOf(parameters, "filename"),
   };
@@ -42,9 +42,8 @@ function textOf(
   name: string,
 ): string | undefined {
   // Forms must not use this notation (RFC 8187), but .NET and mail do.
-  const [, charset, encoded] =
-    /^(utf-8|iso-8859-1)'[^']*'(.*)/i.exec(parameters.get(`${name}*`) ?? "") ??
-      [];
+  const extended = parameters.get(`${name}*`);
+  const [, charset, encoded] = extended?.match(EXTENDED) ?? [];
   if (charset) {
     const bytes = unescape(encoded!, /%[\da-f]{2}/gi);
     return /^utf/i.test(charset) ? fromBytes(bytes) : bytes;

@@ -1,7 +1,5 @@
 import { checkCap, describe } from "../../../io/checks/check.ts";
-import { copyOf, KiB } from "../../../io/chunks/bytes.ts";
-import { ChunkReader } from "../../../io/chunks/chunk_reader.ts";
-import type { Chunk } from "../../../io/chunks/chunk_source.ts";
+import { KiB } from "../../../io/chunks/bytes.ts";
 import {
   contentTypeOf,
   parametersOf,
@@ -10,11 +8,10 @@ import { openReader } from "../../../io/chunks/wrap.ts";
 import { quoteLabel } from "../../../cursor/encoding/labels.ts";
 import { checkLimits } from "../../../io/time/limits.ts";
 import type { ByteReader, ReadTimeouts, Source } from "../../../io/types.ts";
+import { Part } from "../../bytes/part.ts";
 import { Batches } from "../../iteration/batches.ts";
-import type { PartInfo } from "./headers.ts";
+import type { PartHead } from "./headers.ts";
 import { MultipartParser } from "./parser.ts";
-
-export type { PartInfo };
 
 /** RFC 2046 allows 70 characters of a smaller set, which not all senders heed. */
 const BOUNDARY = /^[ -~]{1,256}$/;
@@ -62,7 +59,18 @@ export interface MultipartOptions extends ReadTimeouts {
  * }
  * ```
  */
-export interface MultipartPart extends ByteReader, PartInfo {}
+export interface MultipartPart extends ByteReader {
+  /** The headers of the part. As in all `Headers`, a character is a byte. */
+  readonly headers: Headers;
+  /** The `name` in its `Content-Disposition`: the field of the form. */
+  readonly name: string | undefined;
+  /**
+   * The `filename` in its `Content-Disposition`. This is the sender's text, such
+   * as `"../../.bashrc"`: never use it as a path. It is `""` for a file input
+   * that was left empty.
+   */
+  readonly filename: string | undefined;
+}
 
 /**
  * Reads a multipart body (RFC 2046 and 7578) part by part, in constant memory.
@@ -108,15 +116,14 @@ export function multipart(
   const boundary = checkBoundary(options.boundary ?? boundaryOf(source));
   const input = openReader(source, options);
   const parser = new MultipartParser(input, boundary, caps);
-  let part: ChunkReader | undefined;
+  let part: ContentReader | undefined;
   let closed = false;
   return new Batches<MultipartPart>({
     async fill(batch) {
       part?.release();
-      const info = await parser.nextPart();
-      if (!info || closed) return false;
-      part = contentReader(parser, signal);
-      batch.push(Object.assign(part, info));
+      const head = await parser.nextPart();
+      if (!head || closed) return false;
+      batch.push(part = new ContentReader(parser, head, signal));
       return true;
     },
     close(reason) {
@@ -127,23 +134,23 @@ export function multipart(
   }, signal);
 }
 
-function contentReader(
-  parser: MultipartParser,
-  signal: AbortSignal | undefined,
-): ChunkReader {
-  let open = true;
-  const release = () => void (open = false);
-  function next(): Chunk | Promise<Chunk> {
-    // A read that outlives its part must not take bytes from a later one.
-    const content = open ? parser.take() : null;
-    if (content === undefined) return parser.load().then(next);
-    // A borrower may still hold its chunk when the parser reads on.
-    return content && copyOf(content);
+class ContentReader extends Part implements MultipartPart {
+  readonly name: string | undefined;
+  readonly filename: string | undefined;
+  readonly #fields: PartHead["fields"];
+  #headers: Headers | undefined;
+
+  constructor(parser: MultipartParser, head: PartHead, signal?: AbortSignal) {
+    super(parser, signal);
+    this.name = head.name;
+    this.filename = head.filename;
+    this.#fields = head.fields;
   }
-  return new ChunkReader(
-    { next, givesOwnership: true, release, close: release },
-    signal && { signal },
-  );
+
+  /** Made on demand, since it costs more than the rest of a small part. */
+  get headers(): Headers {
+    return this.#headers ??= new Headers(this.#fields);
+  }
 }
 
 function boundaryOf(source: Source): string {

@@ -9,13 +9,16 @@ import {
 } from "../../../io/errors.ts";
 import { isConnectionLoss } from "../../../io/platform/connection_loss.ts";
 import { settleWithin } from "../../../io/time/scheduling.ts";
+import type { PartSource } from "../../bytes/part.ts";
 import { Gatherer } from "../../iteration/gatherer.ts";
 import { pump } from "../../iteration/pump.ts";
-import { parseHeaders, type PartInfo } from "./headers.ts";
+import { parseHeaders, type PartHead } from "./headers.ts";
 import { type Token, Tokenizer } from "./tokenizer.ts";
 
 /** What ends the headers. They start with the CRLF of the delimiter's line. */
 const BLANK_LINE = [0x0d, 0x0a, 0x0d, 0x0a];
+
+const NOTHING = new Uint8Array();
 
 // Closing a request before its end costs the connection, and on Node the
 // response too. So an epilogue is read, if it is as short and prompt as usual.
@@ -30,7 +33,7 @@ export interface Caps {
 }
 
 /** A place in a multipart body: in the content of a part, or in the preamble. */
-export class MultipartParser {
+export class MultipartParser implements PartSource {
   readonly #input: ChunkReader;
   readonly #tokenizer: Tokenizer;
   readonly #caps: Caps;
@@ -48,10 +51,6 @@ export class MultipartParser {
     this.#caps = caps;
   }
 
-  /**
-   * Lends the next content until the next `load()`. It gives `null` at the end of
-   * the part, and `undefined` if it takes a `load()` to know.
-   */
   take(): Chunk | undefined {
     const content = this.#peek();
     if (!content) return content;
@@ -64,14 +63,14 @@ export class MultipartParser {
     return this.#advance(content, length);
   }
 
-  /** Waits for more of the body. Callers at the same time share one wait. */
+  /** Callers at the same time share one wait. */
   load(): Promise<void> {
     return this.#loading ??= this.#load()
       .finally(() => this.#loading = undefined);
   }
 
   /** Skips to the content of the next part, or gives `null` after the last. */
-  async nextPart(): Promise<PartInfo | null> {
+  async nextPart(): Promise<PartHead | null> {
     for (let content; (content = this.take()) !== null;) {
       if (!content) await this.load();
     }
@@ -87,8 +86,9 @@ export class MultipartParser {
     return await this.#readHeaders();
   }
 
-  async #readHeaders(): Promise<PartInfo> {
+  async #readHeaders(): Promise<PartHead> {
     const head = new Gatherer();
+    let last: Uint8Array = NOTHING;
     let matched = 0;
     while (matched < BLANK_LINE.length) {
       const content = this.#peek();
@@ -105,14 +105,18 @@ export class MultipartParser {
         if (byte === BLANK_LINE[matched]) matched++;
         else matched = byte === BLANK_LINE[0] ? 1 : 0;
       }
-      head.add(this.#advance(content, length));
-      if (head.length - matched > this.#caps.maxHeaderBytes) {
+      const piece = this.#advance(content, length);
+      const size = head.length + length - matched;
+      if (matched < BLANK_LINE.length) head.add(piece);
+      else last = piece;
+      if (size > this.#caps.maxHeaderBytes) {
         throw this.#limitError("its headers are longer than", "maxHeaderBytes");
       }
     }
     const ended = matched % 2 === 0 && (matched > 0 || head.length === 0);
-    const info = ended && parseHeaders(head.finish(new Uint8Array()));
-    if (info) return info;
+    const parsed = ended &&
+      parseHeaders(head.length > 0 ? head.finish(last) : last);
+    if (parsed) return parsed;
     throw new DecodeError(
       `Cannot read part ${this.#number}: it must start with lines of ` +
         '"Name: value" and a blank line, each ending in CRLF',

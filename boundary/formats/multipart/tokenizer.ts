@@ -90,6 +90,11 @@ export class Tokenizer {
   }
 
   #addText(block: Uint8Array, from: number, to: number): void {
+    // The usual delimiter, whose line end then need not be a token of its own.
+    const isBare = this.#suffix?.length === 0 && from + 1 < to;
+    if (isBare && block[from] === CR && block[from + 1] === LF) {
+      this.#settle("delimiter");
+    }
     while (this.#suffix && from < to && this.#extend(block[from]!, from)) {
       from++;
     }
