@@ -1,9 +1,12 @@
-/** One copy from file to file, for process_bench.ts: `copy|pipeTo FROM TO`. */
+/**
+ * One copy from file to file, for process_bench.ts: `copy|pipeTo FROM TO`. Both
+ * ways load the package, as a program that has the choice would.
+ */
+
+import { copy } from "../copy/mod.ts";
 
 const [way, from, to] = Deno.args as [string, string, string];
-const { copy } = await import("../copy/mod.ts");
 const [source, sink] = [await Deno.open(from), await Deno.create(to)];
-const start = performance.now();
 if (way === "pipeTo") await source.readable.pipeTo(sink.writable);
 else {
   await copy(source, sink, {
@@ -14,4 +17,4 @@ else {
     close: true,
   });
 }
-console.log(performance.now() - start);
+console.log((await Deno.stat(to)).size);

@@ -51,7 +51,7 @@ ${INPUT_HELP}`,
       const found = await countIn(source, name);
       total += found;
       if (several) await print(`${found}\t${printable(name)}\n`);
-    });
+    }, { printsLast: !several });
     await print(several ? `${total}\ttotal\n` : `${total}\n`);
   },
 };

@@ -10,7 +10,7 @@ import { stdin, stdout } from "../../io/platform/stdio.ts";
 import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { DecodeError, LimitError, TruncatedError } from "../../io/errors.ts";
-import type { Source } from "../../io/types.ts";
+import type { Reader, Source } from "../../io/types.ts";
 import { UsageError } from "../command.ts";
 import { overlapped } from "./overlapped.ts";
 
@@ -20,6 +20,8 @@ An INPUT is a file, an http or https URL, or - for standard input, which is the
 default. A URL is retried and resumed; for headers or other time limits, pipe in
 "sluice get URL -o -". Gzip is unpacked; other archives and compressed formats
 are refused. The first input that fails ends the command.`;
+
+type InputFile = Reader & { statSync(): FileInfo };
 
 const HTTP = /^https?:\/\//i;
 
@@ -31,12 +33,13 @@ function nameOf(operand: string): string {
 
 /**
  * Opens one input after another for `use`, and closes it afterwards. A failure
- * names its input.
+ * names its input. `printsLast` says that nothing is printed while one is read.
  */
 export async function forEachInput(
   operands: string[],
   signal: AbortSignal,
   use: (source: Source, name: string) => Promise<void>,
+  { printsLast = false } = {},
 ): Promise<void> {
   for (const operand of operands) {
     if (HTTP.test(operand) && !URL.canParse(operand)) {
@@ -45,12 +48,15 @@ export async function forEachInput(
   }
   for (const operand of operands.length > 0 ? operands : ["-"]) {
     const read = (source: Source) => use(source, nameOf(operand));
+    const readFile = (file: InputFile) => {
+      refuseOutput(file, printsLast);
+      return read(overlapped(file));
+    };
     try {
       if (HTTP.test(operand)) await withUrl(operand, signal, read);
       else if (operand === "-" || operand === "/dev/stdin") {
-        refuseOutput(stdin);
-        await read(overlapped(stdin));
-      } else await withFile(operand, signal, read);
+        await readFile(stdin);
+      } else await withFile(operand, signal, readFile);
     } catch (error) {
       throw explained(error, nameOf(operand));
     }
@@ -60,7 +66,7 @@ export async function forEachInput(
 async function withFile(
   path: string,
   signal: AbortSignal,
-  use: (source: Source) => Promise<void>,
+  use: (file: InputFile) => Promise<void>,
 ): Promise<void> {
   // Opening a named pipe waits for its writer.
   const watchdog = new Watchdog({ signal });
@@ -72,18 +78,19 @@ async function withFile(
     )
     .finally(() => watchdog.dispose());
   try {
-    refuseOutput(file);
-    await use(overlapped(file));
+    await use(file);
   } finally {
     await closeResource(file);
   }
 }
 
 /** Reading what is being appended to would never end, and fill the disk. */
-function refuseOutput(input: { statSync(): FileInfo }): void {
+function refuseOutput(input: InputFile, printsLast: boolean): void {
   try {
     const info = input.statSync();
-    if (!info.isFile || !isSameNode(info, stdout.statSync())) return;
+    // A look at the output costs Deno 20 ms. It may have emptied the input.
+    if (!info.isFile || (printsLast && info.size > 0)) return;
+    if (!isSameNode(info, stdout.statSync())) return;
   } catch {
     // Not every system can tell of every kind of descriptor.
     return;

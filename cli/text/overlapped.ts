@@ -1,25 +1,28 @@
+import { nextBuffer } from "../../io/chunks/bytes.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import { FILE_READ_SIZE } from "../../io/chunks/sources.ts";
+import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Reader } from "../../io/types.ts";
 
 /**
- * Reads into one buffer while the other is being searched, which is as fast as
+ * Reads into one buffer while the other is being searched, which is faster than
  * reading synchronously, and can be interrupted. `reader` is never closed.
  */
 export function overlapped(reader: Reader): ChunkReader {
-  let lent = new Uint8Array(FILE_READ_SIZE);
-  let filling = new Uint8Array(FILE_READ_SIZE);
-  let reading: Promise<number | null> | undefined;
+  let lent: Uint8Array | undefined;
+  let reading: Promise<Chunk> | undefined;
+  async function read(buffer: Uint8Array): Promise<Chunk> {
+    const count = await reader.read(buffer);
+    return count === null ? null : buffer.subarray(0, count);
+  }
   return new ChunkReader({
     async next() {
-      const count = await (reading ?? reader.read(filling));
-      if (count === null) return null;
-      [lent, filling] = [filling, lent];
-      reading = reader.read(filling);
+      const chunk = await (reading ?? read(nextBuffer()));
+      if (chunk === null) return null;
+      reading = read(nextBuffer(lent));
       // A failure waits until this chunk has been used.
       reading.catch(noop);
-      return lent.subarray(0, count);
+      return lent = chunk;
     },
     close: noop,
   });

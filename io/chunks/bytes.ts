@@ -26,16 +26,28 @@ export function concat(parts: readonly Uint8Array[]): Bytes {
 }
 
 /**
- * The buffer to read into next, after a read that put `chunk` at the start of
- * its buffer: the same memory, or more of it if the read filled it. Small
- * transfers stay cheap that way, and fast ones reach `largest`.
+ * A large allocation starts 16 bytes into a page. On an AMD EPYC, reading a cached
+ * file to there measured a quarter as fast as to a place further in. So reads
+ * leave this much of their memory out.
+ */
+const READ_OFFSET = 240;
+
+/** A new buffer of `size` bytes for reads. */
+function readBuffer(size: number): Uint8Array {
+  return new Uint8Array(READ_OFFSET + size).subarray(READ_OFFSET);
+}
+
+/**
+ * The buffer to read into next, after a read that gave `chunk`: the same memory,
+ * or more of it if the read filled it. Small transfers stay cheap that way, and
+ * fast ones reach `largest`.
  */
 export function nextBuffer(chunk?: Uint8Array, largest = MiB): Uint8Array {
-  if (!chunk) return new Uint8Array(64 * KiB);
-  const size = chunk.buffer.byteLength;
-  return chunk.length === size && size < largest
-    ? new Uint8Array(Math.min(size * 4, largest))
-    : new Uint8Array(chunk.buffer);
+  const size = (chunk?.buffer.byteLength ?? 0) - READ_OFFSET;
+  if (!chunk || size < 64 * KiB) return readBuffer(64 * KiB);
+  return chunk.length >= size && size < largest
+    ? readBuffer(Math.min(size * 4, largest))
+    : new Uint8Array(chunk.buffer, READ_OFFSET);
 }
 
 /** For a buffer that was transferred, or a view of Wasm memory that has grown. */

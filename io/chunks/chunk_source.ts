@@ -17,8 +17,8 @@ export interface ChunkSource {
    */
   next?(max: number): Chunk | PromiseLike<Chunk>;
   /**
-   * Reads into `buffer`, which starts its `ArrayBuffer`, and returns the part
-   * that was filled. It may transfer the buffer, as a BYOB read does.
+   * Reads into `buffer`, and returns the part that was filled. It may transfer
+   * all of its `ArrayBuffer`, as a BYOB read does.
    */
   fill?(buffer: Uint8Array): PromiseLike<Chunk>;
   /** Set if `next` never touches a chunk again, which saves a copy. */

@@ -17,12 +17,6 @@ import { type Chunk, type ChunkSource, chunkSources } from "./chunk_source.ts";
 /** So many reads or writes of 0 bytes in a row are taken for a bug. */
 export const MAX_IDLE_CALLS = 1000;
 
-/**
- * The most to read from a file at once. From 512 KiB on, a fresh process of Deno
- * reads at half the speed, with the time spent in the system.
- */
-export const FILE_READ_SIZE = 256 * KiB;
-
 /** Tells what kind of source it is, or throws a `TypeError` that helps. */
 export function toChunkSource(source: Source): ChunkSource {
   if (typeof source !== "object" || source === null) throw notASource(source);
