@@ -36,6 +36,6 @@ export * from "./download/download_all.ts";
 export * from "./events/fetch_events.ts";
 export type { Handler } from "./handlers/answers.ts";
 export * from "./handlers/check_status.ts";
-export * from "./handlers/relay.ts";
+export * from "./handlers/relay/relay.ts";
 export * from "./handlers/with_body_guard.ts";
 export * from "./handlers/with_handler_timeout.ts";

@@ -4,10 +4,11 @@ import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { deferred, promiseTry } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
-import { LimitError, TimeoutError, TruncatedError } from "../../io/errors.ts";
+import { LimitError, TimeoutError } from "../../io/errors.ts";
 import type { SpeedOptions } from "../../io/types.ts";
 import { contentLength } from "../rules/content.ts";
 import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
+import { checkEnd } from "./request_end.ts";
 
 /** Options for {@linkcode withBodyGuard}. */
 export interface BodyGuardOptions extends SpeedOptions {
@@ -31,7 +32,7 @@ export interface BodyGuardOptions extends SpeedOptions {
  *
  * A body whose `Content-Length` is too large never reaches the handler. Any other
  * fails in the handler's hands with a `LimitError`, a `TimeoutError` or, if it
- * ends short of its length, a `TruncatedError`. The caller gets a 413, a 408 or
+ * is cut off, a `TruncatedError`. The caller gets a 413, a 408 or
  * a 400 whatever the handler makes of that, unless it has returned its response
  * already.
  *
@@ -64,19 +65,19 @@ export function withBodyGuard<Rest extends unknown[]>(
   checkFunction("handler", handler);
   checkLimits(limits);
   return async (request, ...rest) => {
-    const expected = contentLength(request.headers) ?? 0;
-    if (expected > limit) return tooLarge();
+    if ((contentLength(request.headers) ?? 0) > limit) return tooLarge();
     const isBodiless = request.method === "GET" || request.method === "HEAD";
     if (isBodiless || !request.body) return await handler(request, ...rest);
 
     const refusal = deferred<Response>();
     const input = openReader(request.body, limits);
-    const { readable: body } = guarded(input, expected, limit, refusal.resolve);
+    const { readable: body } = guarded(request, input, limit, refusal.resolve);
     const copy = new Request(request, { body, duplex: "half" } as RequestInit);
     const answer = promiseTry(() => handler(copy, ...rest));
     const first = await Promise.race([refusal.promise, answer]);
     dropWhenReady(answer, first);
-    return first;
+    // The handler has upgraded the copy, which has no socket.
+    return first?.status === 101 ? plainAnswer(400, "Bad Request") : first;
   };
 }
 
@@ -85,8 +86,8 @@ function tooLarge(): Response {
 }
 
 function guarded(
+  request: Request,
   input: ChunkReader,
-  expected: number,
   limit: number,
   refuse: (answer: Response) => void,
 ): ChunkReader {
@@ -99,13 +100,11 @@ function guarded(
         }
         throw error;
       });
-      // An HTTP/2 stream that is reset looks like one that ends.
-      if (!chunk && size < expected) {
+      try {
+        if (!chunk) checkEnd(request, size);
+      } catch (error) {
         refuse(plainAnswer(400, "Bad Request"));
-        throw new TruncatedError(
-          `Cannot read the request: its body ended after ${size} of ${expected} bytes`,
-          { received: size, expected },
-        );
+        throw error;
       }
       if ((size += chunk?.length ?? 0) <= limit) return chunk;
       refuse(tooLarge());

@@ -48,22 +48,31 @@ Deno.test("a body that stalls or trickles gets a 408", async () => {
   }
 });
 
-Deno.test("a body that ends short of its length is a TruncatedError", async () => {
-  const [started, outcome] = [Promise.withResolvers(), Promise.withResolvers()];
-  const handler = withBodyGuard(async (request) => {
-    started.resolve();
-    outcome.resolve(await request.text().catch((error) => error));
-    return new Response("stored");
-  });
-  await using front = serve(handler);
-  await using client = await HTTP2.dial(front);
-  const reply = client.request("/", 100, { "content-length": "100" });
-  await client.send(reply, bytes("half"));
-  await started.promise;
-  await client.cancel(reply);
-  assertInstanceOf(await outcome.promise, TruncatedError);
-
-  const headers = { "content-length": "100" };
-  const init = { method: "PUT", headers, body: "half" };
-  assertEquals((await handler(new Request(front.url, init))).status, 400);
+Deno.test("a body that is cut off is a TruncatedError", async () => {
+  for (const headers of [{ "content-length": "100" }, {}]) {
+    const [started, outcome] = [
+      Promise.withResolvers(),
+      Promise.withResolvers(),
+    ];
+    await using front = serve(withBodyGuard(async (request) => {
+      started.resolve();
+      outcome.resolve(await request.text().catch((error) => error));
+      return new Response("stored");
+    }));
+    await using client = await HTTP2.dial(front);
+    const reply = client.request("/", 100, headers);
+    await client.send(reply, bytes("half"));
+    await started.promise;
+    await client.cancel(reply);
+    assertInstanceOf(await outcome.promise, TruncatedError);
+  }
+  const init = {
+    method: "PUT",
+    headers: { "content-length": "9" },
+    body: "half",
+  };
+  const handler = withBodyGuard(async (request) =>
+    new Response(await request.text())
+  );
+  assertEquals((await handler(new Request("http://front/", init))).status, 400);
 });

@@ -1,5 +1,6 @@
 import { withDeadline } from "../../copy/timeouts/with_deadline.ts";
 import { checkFunction, checkPositive } from "../../io/checks/check.ts";
+import { isUpgraded } from "../../io/platform/fetch/serving.ts";
 import { promiseTry } from "../../io/time/scheduling.ts";
 import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
 
@@ -14,8 +15,8 @@ export interface HandlerTimeoutOptions {
  * gets a 503 at once, and the signal of the handler's request aborts. The time
  * that a streamed response takes is not limited.
  *
- * The handler gets a copy of the request, which cannot be upgraded to a
- * WebSocket.
+ * The handler can upgrade to a WebSocket. Once it has, its response is
+ * awaited however late it is.
  *
  * @example Answer for a stuck handler
  * ```ts
@@ -49,11 +50,18 @@ export function withHandlerTimeout<Rest extends unknown[]>(
       return await withDeadline((timedOut) => {
         deadline = timedOut;
         const signal = AbortSignal.any([request.signal, timedOut]);
-        const copy = new Request(request, { signal });
-        return answer = promiseTry(() => handler(copy, ...rest));
+        // Only the request itself can be upgraded, not a copy.
+        const limited = request.headers.has("upgrade")
+          ? Object.defineProperty(request, "signal", {
+            value: signal,
+            configurable: true,
+          })
+          : new Request(request, { signal });
+        return answer = promiseTry(() => handler(limited, ...rest));
       }, timeout);
     } catch (error) {
       if (!deadline?.aborted) throw error;
+      if (isUpgraded(request)) return await answer!;
       dropWhenReady(answer!);
       return await onTimeout(request);
     }

@@ -61,6 +61,19 @@ export function contentLength(headers: Headers): number | undefined {
   return wholeNumber(/^(\d+)(?:\s*,\s*\1)*$/.exec(text)?.[1]);
 }
 
+/** Whether a length or a last chunk will show that a request's body is whole. */
+export function isDelimited(headers: Headers): boolean {
+  return headers.has("transfer-encoding") ||
+    contentLength(headers) !== undefined;
+}
+
+/** Whether a message has a transfer coding that no runtime undoes. */
+export function hasTransferCoding(headers: Headers): boolean {
+  return /\w/.test(
+    headers.get("transfer-encoding")?.replace(/chunked|identity/gi, "") ?? "",
+  );
+}
+
 /** The range and the whole size in `Content-Range`, each if given and valid. */
 function parseContentRange(
   text: string,

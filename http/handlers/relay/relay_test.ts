@@ -4,10 +4,10 @@ import {
   assertInstanceOf,
   assertRejects,
 } from "@std/assert";
-import { assertBytes, noise } from "../../io/_test_tools.ts";
-import { gzip, setUp, SHORT, testProtocols } from "../_test_tools.ts";
-import { relay, TimeoutError } from "../mod.ts";
-import { serve } from "./_test_front.ts";
+import { assertBytes, noise } from "../../../io/_test_tools.ts";
+import { gzip, setUp, SHORT, testProtocols } from "../../_test_tools.ts";
+import { relay, TimeoutError } from "../../mod.ts";
+import { serve } from "../_test_front.ts";
 
 const BODY = noise(300_000);
 const inFrontOf = ({ url, client }, options) =>
