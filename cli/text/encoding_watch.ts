@@ -5,7 +5,7 @@ import { Scanner } from "../../boundary/search/scanner.ts";
 import { ChunkDecoder } from "../../cursor/encoding/decoder.ts";
 import type { DetectedEncoding } from "../../cursor/encoding/types.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
-import { concat, copyOf } from "../../io/chunks/bytes.ts";
+import { concat, copyOf, MiB } from "../../io/chunks/bytes.ts";
 import { WINDOW } from "../../io/kernels/kernel.ts";
 import { kernelFor } from "../../io/kernels/choose_kernel.ts";
 
@@ -47,6 +47,9 @@ const UTF8_SIGN: Sign = [/Ã[¡-¿]|â€[™œ“”]/, "utf-8"];
 /** No sign is longer. */
 const OVERLAP = 96;
 
+/** Searching is slow. After this much in vain, the input is taken for binary. */
+const MAX_SEARCHED = 16 * MiB;
+
 /** Watches the bytes of one input, and reports the first doubt. */
 export class EncodingWatch {
   readonly #encoding: string;
@@ -56,6 +59,7 @@ export class EncodingWatch {
   readonly #validator: ChunkDecoder | undefined;
   #tail: Uint8Array = new Uint8Array();
   #offset = 0;
+  #searched = 0;
   #done = false;
 
   constructor(
@@ -93,6 +97,7 @@ export class EncodingWatch {
   /** The signs that `window` could complete. Most text costs one quick pass. */
   #signsFor(window: Uint8Array): Sign[] {
     if (this.#isWide) return [NARROW_SIGN];
+    if (this.#searched > MAX_SEARCHED) return [];
     const signs = this.#offset < WINDOW ? [...ASCII_SIGNS] : [];
     if (this.#encoding === "windows-1252") signs.push(UTF8_SIGN);
     const { zero, escape } = kernelFor(window.length).findControls(window);
@@ -108,6 +113,7 @@ export class EncodingWatch {
 
   #search(window: Uint8Array, signs: Sign[]): void {
     if (signs.length === 0) return;
+    this.#searched += window.length;
     const bytes = concat([this.#tail, window]);
     const text = new ChunkDecoder(
       { encoding: "windows-1252", bomLength: 0 },

@@ -49,7 +49,11 @@ export async function forEachInput(
   for (const operand of operands.length > 0 ? operands : ["-"]) {
     const read = (source: Source) => use(source, nameOf(operand));
     const readFile = (file: InputFile) => {
-      refuseOutput(file, printsLast);
+      const info = infoOf(file);
+      // A read ahead on a pipe could block, and Node would wait for it at exit.
+      if (!info?.isFile) return read({ read: (p) => file.read(p) });
+      // A look at the output costs Deno 20 ms. It may have emptied the input.
+      if (!printsLast || info.size === 0) refuseOutput(info);
       return read(overlapped(file));
     };
     try {
@@ -84,17 +88,19 @@ async function withFile(
   }
 }
 
-/** Reading what is being appended to would never end, and fill the disk. */
-function refuseOutput(input: InputFile, printsLast: boolean): void {
+/** Not every system can tell of every kind of descriptor. */
+function infoOf(file: { statSync(): FileInfo }): FileInfo | undefined {
   try {
-    const info = input.statSync();
-    // A look at the output costs Deno 20 ms. It may have emptied the input.
-    if (!info.isFile || (printsLast && info.size > 0)) return;
-    if (!isSameNode(info, stdout.statSync())) return;
+    return file.statSync();
   } catch {
-    // Not every system can tell of every kind of descriptor.
-    return;
+    return undefined;
   }
+}
+
+/** Reading what is being appended to would never end, and fill the disk. */
+function refuseOutput(input: FileInfo): void {
+  const output = infoOf(stdout);
+  if (!output || !isSameNode(input, output)) return;
   throw new Error("it is also the output; write to another file");
 }
 

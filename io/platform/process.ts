@@ -14,6 +14,9 @@ import {
 /** How long an exit waits for a pipe to take what was printed, in ms. */
 const FLUSH_TIMEOUT = 1000;
 
+/** How long an interrupted process waits for a file call, before it dies by the signal. */
+const FILE_CALL_TIMEOUT = 250;
+
 /** The arguments after the name of the program. */
 export function args(): string[] {
   return isDeno() ? Deno.args : nodeProcess().argv.slice(2);
@@ -68,5 +71,13 @@ export async function exit(status: number): Promise<never> {
     Promise.all(flushed),
     new Promise((resolve) => setTimeout(resolve, FLUSH_TIMEOUT)),
   ]);
-  return nodeProcess().exit(status);
+  const process = nodeProcess();
+  // Node's exit waits for file calls, and one on a named pipe may never return.
+  const isBusy = () =>
+    process.getActiveResourcesInfo().includes("FSReqCallback");
+  for (let waited = 0; status === 130 && isBusy(); waited += 10) {
+    if (waited >= FILE_CALL_TIMEOUT) process.kill(process.pid, "SIGINT");
+    await new Promise((resolve) => setTimeout(resolve, 10));
+  }
+  return process.exit(status);
 }
