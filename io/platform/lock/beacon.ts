@@ -25,7 +25,8 @@ export async function startBeacon(id: string): Promise<() => Promise<void>> {
     server.on("error", resolve).listen(path, () => resolve(server.unref()))
   ).catch(() => {});
   return async () => {
-    await new Promise((resolve) => server.close(resolve));
+    // Deno 2.5 never calls back once the server has had a connection.
+    server.close();
     await removeBeacon(id);
   };
 }
