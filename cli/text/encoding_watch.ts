@@ -30,7 +30,12 @@ const ESCAPE_SIGNS: Sign[] = [[/\x1b\$(?:[@B]|\([DOQ])/, "iso-2022-jp"], [
 
 /** These have no byte that is rare in text, so only the start is searched. */
 const ASCII_SIGNS: Sign[] = [
-  [/^\+\/v[89+/]|(?:^|\s)[A-Za-z]*\+A[CEM-P][A-Za-z\d]-/, "utf-7"],
+  [/^\+\/v[89+/]/, "utf-7"],
+  // Whole code units of Latin, Cyrillic or kana in base64, but not "C+API".
+  [
+    /(?:^|\s)[A-Za-z]*\+(?![A-Z]+[\s.,])(?=A[C-Z]|B[A-F]|M[E-P])(?:[A-Za-z\d+/]{8})*(?:\w{2}[AEIMQUYcgkosw048]|\w{5}[AQgw])?[-\s.,]/,
+    "utf-7",
+  ],
   [/~\{(?:[!-w][!-~]){2,40}~\}/, "hz-gb-2312"],
 ];
 

@@ -16,6 +16,8 @@ const CASES = [
   ["utf-8", [LOG, utf8("\x1b$B$3$s\x1b(B")], "iso-2022-jp"],
   ["utf-8", [utf8("\x1b$)Cab")], "iso-2022-kr or -cn"],
   ["utf-8", [utf8("Herr M+APw-ller")], "utf-7"],
+  ["utf-8", [utf8("Gr+APwA3w-e")], "utf-7"],
+  ["utf-8", [utf8("+BB8EQAQ4BDIENQRC\n")], "utf-7"],
   ["utf-8", [utf8("+/v8-hi")], "utf-7"],
   ["utf-8", [utf8("a ~{<:Ky2;S{~} b")], "hz-gb-2312"],
   ["utf-8", [LOG, latin1("S\xf6ren")], "another"],
@@ -27,7 +29,7 @@ const CASES = [
   ["utf-8", [utf8(".\0./a\0./b\0a\0b\0./dir name\0\0\0\0\0\0\0\0")], undefined],
   [
     "utf-8",
-    [utf8('(format t "~{~a~}") 1+AB- Ctrl+Alt-x key=a9+AMx-')],
+    [utf8('(format t "~{~a~}") 1+AB- C+API Ctrl+Alt-x key=a9+AMx-')],
     undefined,
   ],
   ["utf-16le", [le("つくえの上に\r\nthe desk\r\n")], undefined],
@@ -62,5 +64,16 @@ Deno.test("EncodingWatch doubts once what is in another encoding, and nothing el
         `case ${i}, size ${size}`,
       );
     }
+  }
+});
+
+Deno.test("EncodingWatch gives up on binary data, and on nothing else", () => {
+  for (const [filler, expected] of [[0, 0], [0x61, 1]]) {
+    const doubts = [];
+    const detected = { encoding: "utf-8", bomLength: 0 };
+    const watch = new EncodingWatch(detected, false, (it) => doubts.push(it));
+    watch.add(new Uint8Array(17 * 2 ** 20).fill(filler));
+    watch.add(le("late\r\n"));
+    assertEquals(doubts.length, expected);
   }
 });

@@ -4,6 +4,9 @@ import type { Gunzip } from "./types.ts";
 
 type Stream = import("node:zlib").Gunzip;
 
+/** With smaller buffers, Deno measured slower and piled up more garbage. */
+export const ZLIB_OPTIONS = { chunkSize: 256 * 1024 };
+
 /** `node:zlib` reads members in a row, but stops for good at a zero after one. */
 export class ZlibGunzip implements Gunzip {
   readonly #emit: (chunk: Uint8Array) => void;
@@ -21,7 +24,7 @@ export class ZlibGunzip implements Gunzip {
         const start = input.findIndex((byte) => byte !== 0);
         if (start < 0) return;
         input = input.subarray(start);
-        this.#listen(builtin("zlib").createGunzip({ chunkSize: 64 * 1024 }));
+        this.#listen(builtin("zlib").createGunzip(ZLIB_OPTIONS));
       }
       const stream = this.#stream!;
       const before = stream.bytesWritten;
