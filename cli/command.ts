@@ -1,4 +1,4 @@
-import { parseArgs } from "node:util";
+import { builtin } from "../io/platform/runtime.ts";
 
 /** A subcommand of `sluice`. */
 export interface Command {
@@ -40,7 +40,7 @@ export function parseFlags<const T extends Record<string, Flag>>(
   options: T,
 ): { flags: FlagValues<T>; operands: string[] } {
   try {
-    const { values, positionals } = parseArgs({
+    const { values, positionals } = builtin("util").parseArgs({
       args,
       options,
       allowPositionals: true,

@@ -21,7 +21,7 @@ import {
   handlerFor,
 } from "./wrong_bytes/_test_habits.ts";
 
-const SERVERS = Number(Deno.args[0] ?? 150);
+const SERVERS = Number(Deno.args[0] ?? 600) / 4;
 const AT_ONCE = 8;
 const RAW = { "accept-encoding": "identity" };
 

@@ -7,9 +7,12 @@ import { passThrough } from "./chunks/pass_through.ts";
 import { toChunkSink } from "./chunks/sinks.ts";
 import { toChunkSource } from "./chunks/sources.ts";
 import { chunkSources } from "./chunks/chunk_source.ts";
+import { fromNode } from "./platform/node/streams.ts";
 import type {
   ByteReader,
   ByteWriter,
+  NodeFileHandle,
+  NodeSocket,
   PassedThrough,
   Reader,
   Sink,
@@ -38,7 +41,9 @@ import type {
  * @param both Something that reads and writes.
  * @returns A reader and writer whose `close()` and `abort()` end only itself.
  */
-export function keepOpen<T extends Reader & Writer>(
+export function keepOpen<
+  T extends (Reader & Writer) | NodeSocket | NodeFileHandle,
+>(
   both: T,
 ): ByteReader & ByteWriter & PassedThrough<T>;
 /**
@@ -88,7 +93,8 @@ export function keepOpen<T extends Source>(
 export function keepOpen<T extends Sink>(
   sink: T,
 ): ByteWriter & PassedThrough<T>;
-export function keepOpen(target: Source | Sink): ByteReader | ByteWriter {
+export function keepOpen(given: Source | Sink): ByteReader | ByteWriter {
+  const target = fromNode(given);
   const writes = target instanceof WritableStream ||
     (hasMethod(target, "write") && !hasMethod(target, "pipe"));
   if (!writes) {

@@ -4,7 +4,6 @@ import {
   assertStrictEquals,
   assertThrows,
 } from "@std/assert";
-import { Writable } from "node:stream";
 import { awkwardWriter } from "../testing/mod.ts";
 import { assertBytes, bytes, noise, text } from "./_test_tools.ts";
 import { toWritableStream } from "./to_writable_stream.ts";
@@ -88,7 +87,6 @@ Deno.test("aborting the stream reaches a sink that is stuck in a write", async (
 
 Deno.test("toWriter says what to pass instead of a wrong sink", () => {
   assertThrows(() => toWriter("out.txt"), TypeError, "Deno.create(path)");
-  assertThrows(() => toWriter(new Writable()), TypeError, "Writable.toWeb");
   assertThrows(() => toWriter(null), TypeError, "pass a Writer");
 });
 

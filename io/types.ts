@@ -47,10 +47,39 @@ export type Source =
   | Uint8Array
   | Blob
   | Request
-  | Response;
+  | Response
+  | NodeFileHandle;
 
 /** Anything that bytes can be written to. */
-export type Sink = Writer | WritableStream<Uint8Array>;
+export type Sink =
+  | Writer
+  | WritableStream<Uint8Array>
+  | NodeWritable
+  | NodeFileHandle;
+
+/** What marks a `Writable` of `node:stream`, such as a socket or a response. */
+export interface NodeWritable {
+  /** Takes a chunk. */
+  write(chunk: Uint8Array): boolean;
+  /** Ends the stream. */
+  end(): unknown;
+  /** Holds writes back. */
+  cork(): void;
+}
+
+/** What marks a socket of `node:net` or `node:tls`, or another `Duplex`. */
+export interface NodeSocket extends NodeWritable, AsyncIterable<Uint8Array> {
+  /** Whether writing outlasts the end of the input. As a connection, it is set. */
+  allowHalfOpen: boolean;
+}
+
+/** What marks a `FileHandle` of `node:fs/promises`. */
+export interface NodeFileHandle {
+  /** Its descriptor. */
+  readonly fd: number;
+  /** Appends to the file. */
+  appendFile(data: Uint8Array): Promise<void>;
+}
 
 /**
  * A source that can be read in all three ways: with `read()`, as a web stream

@@ -52,7 +52,7 @@ export const command: Command = {
   async run(args, signal) {
     const { options, control, json, quiet } = await parseServe(args, signal);
     signal.throwIfAborted();
-    await using server = start({
+    const server = start({
       ...options,
       onEnd(record) {
         if (quiet) return;
@@ -60,17 +60,23 @@ export const command: Command = {
         else note(toLine(record));
       },
     });
-    await using controller = control === undefined
-      ? undefined
-      : listening(control, () => serveControl(server, control));
-    const urls = { url: server.url, control: controller?.url };
-    print(
-      json
-        ? JSON.stringify({ type: "listening", ...urls })
-        : Object.values(urls).filter(Boolean).join("\n"),
-    );
-    const interrupted = deferred();
-    onAbort(signal, interrupted.resolve);
-    await interrupted.promise;
+    let controller;
+    try {
+      if (control !== undefined) {
+        controller = listening(control, () => serveControl(server, control));
+      }
+      const urls = { url: server.url, control: controller?.url };
+      print(
+        json
+          ? JSON.stringify({ type: "listening", ...urls })
+          : Object.values(urls).filter(Boolean).join("\n"),
+      );
+      const interrupted = deferred();
+      onAbort(signal, interrupted.resolve);
+      await interrupted.promise;
+    } finally {
+      await controller?.[Symbol.asyncDispose]();
+      await server.close();
+    }
   },
 };

@@ -1,5 +1,6 @@
 import { describe, hasMethod } from "../../io/checks/check.ts";
-import { closeResource, isStandardOutput } from "../../io/chunks/closing.ts";
+import { closeResource } from "../../io/chunks/closing.ts";
+import { isStandardOutput } from "../../io/platform/stdio.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { noop, promiseTry, settleWithin } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";

@@ -5,6 +5,7 @@ import type {
   ByteReader,
   ByteWriter,
   Closer,
+  NodeSocket,
   PassedThrough,
   SignalOptions,
   Sink,
@@ -49,7 +50,7 @@ export interface TrackCloseOptions extends SignalOptions {
  * @param options A hook, and a signal that aborts it.
  * @returns A connection that closes `connection` when it is closed.
  */
-export function trackClose<T extends Connection>(
+export function trackClose<T extends Connection | NodeSocket>(
   connection: T,
   options?: TrackCloseOptions,
 ): ByteConnection & CloseState & PassedThrough<T>;

@@ -8,6 +8,7 @@ import { writableStreamOf } from "../../io/chunks/web_streams.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { passThrough } from "../../io/chunks/pass_through.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
+import { fromNode } from "../../io/platform/node/streams.ts";
 import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { toChunkSink } from "../../io/chunks/sinks.ts";
 import { toChunkSource } from "../../io/chunks/sources.ts";
@@ -38,10 +39,11 @@ export interface CloseState extends AsyncDisposable {
 
 /** A wrapper with the faces that suit `target`, whose every close is tracked. */
 export function tracked(
-  target: unknown,
+  given: unknown,
   tracker: CloseTracker,
   signal: AbortSignal | undefined,
 ): CloseState {
+  const target = fromNode(given);
   const writes = target instanceof WritableStream ||
     (hasMethod(target, "write") && !hasMethod(target, "pipe"));
   if (writes && hasMethod(target, "read")) {

@@ -2,8 +2,12 @@ import { openReader, openWriter } from "../../io/chunks/wrap.ts";
 import { TimeoutError } from "../../io/errors.ts";
 import { deferred, noop } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
-import type { ReadTimeouts, WriteTimeouts } from "../../io/types.ts";
-import { checkConnection, checkHalfClose } from "./duplex.ts";
+import type {
+  NodeSocket,
+  ReadTimeouts,
+  WriteTimeouts,
+} from "../../io/types.ts";
+import { checkHalfClose, toConnection } from "./duplex.ts";
 import { OneWay } from "./one_way.ts";
 import type { Connection } from "./types.ts";
 
@@ -74,12 +78,11 @@ const LINGER_TIMEOUT = 5000;
  * @returns The number of bytes in each direction.
  */
 export async function copyBothWays(
-  first: Connection,
-  second: Connection,
+  first: Connection | NodeSocket,
+  second: Connection | NodeSocket,
   options: CopyBothWaysOptions = {},
 ): Promise<CopyBothWaysResult> {
-  const both = [first, second];
-  both.forEach(checkConnection);
+  const both = [toConnection(first), toConnection(second)] as const;
   both.forEach(checkHalfClose);
   if (first === second) {
     throw new TypeError("Cannot copy both ways: the connections are the same");
@@ -91,7 +94,10 @@ export async function copyBothWays(
   try {
     watchdog.throwIfFailed();
     const job = { watchdog, writeTimeout, onFail: failure.reject };
-    ways.push(new OneWay(first, second, job), new OneWay(second, first, job));
+    ways.push(
+      new OneWay(both[0], both[1], job),
+      new OneWay(both[1], both[0], job),
+    );
     const [forward, backward] = await watchdog.wait(
       Promise.race([
         failure.promise,

@@ -20,6 +20,8 @@ import {
 import { isPeerGone } from "../../io/platform/errors.ts";
 import { checkLimits, type Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
+import { connectionFromNode } from "../../io/platform/node/streams.ts";
+import type { NodeSocket } from "../../io/types.ts";
 import type { ByteConnection, Connection } from "./types.ts";
 
 /** What a decorator adds to a connection. */
@@ -32,15 +34,16 @@ export interface Decoration {
   onEnd?(reason: unknown, closed: Promise<void>): Promise<void> | void;
 }
 
-/** Throws a `TypeError` that helps, unless `value` reads and writes. */
-export function checkConnection(value: unknown): void {
-  const isNodeStream = hasMethod(value, "pipe");
-  if (hasMethod(value, "read") && hasMethod(value, "write") && !isNodeStream) {
-    return;
+/** `given` in Deno's shape. Throws a `TypeError` unless it reads and writes. */
+export function toConnection(given: Connection | NodeSocket): Connection {
+  const value: unknown = connectionFromNode(given);
+  const isTransform = hasMethod(value, "pipe");
+  if (hasMethod(value, "read") && hasMethod(value, "write") && !isTransform) {
+    return value as Connection;
   }
   throw new TypeError(
     `Cannot use ${describe(value)} as a connection: ` +
-      "pass something that is both a Reader and a Writer, such as a Deno.Conn",
+      "pass something that is both a Reader and a Writer, such as a Deno.Conn or a net.Socket",
   );
 }
 
@@ -68,11 +71,11 @@ export class Duplex implements ByteConnection {
   #writable: WritableStream<Uint8Array> | undefined;
 
   constructor(
-    connection: Connection,
+    given: Connection | NodeSocket,
     limits: Limits,
     decoration: Decoration = {},
   ) {
-    checkConnection(connection);
+    const connection = toConnection(given);
     checkLimits(limits);
     const { signal, timeout, idleTimeout, writeTimeout } = limits;
     this.#connection = connection;

@@ -6,9 +6,14 @@ import { noop, promiseTry } from "../../io/time/scheduling.ts";
 import { checkSink } from "../../io/chunks/sinks.ts";
 import type { Chunk, ChunkSource } from "../../io/chunks/chunk_source.ts";
 import { checkLimits } from "../../io/time/limits.ts";
-import type { PassedThrough, SignalOptions, Sink } from "../../io/types.ts";
+import type {
+  NodeSocket,
+  PassedThrough,
+  SignalOptions,
+  Sink,
+} from "../../io/types.ts";
 import { Backlog } from "../buffers/backlog.ts";
-import { checkConnection, Duplex } from "./duplex.ts";
+import { Duplex, toConnection } from "./duplex.ts";
 import type { ByteConnection, Connection } from "./types.ts";
 
 /** One direction of a connection. */
@@ -71,13 +76,13 @@ export interface TapOptions extends SignalOptions {
  * @param options The sinks, where their failures go, and their limits.
  * @returns A connection that closes `connection` when it is closed.
  */
-export function tapConnection<T extends Connection>(
+export function tapConnection<T extends Connection | NodeSocket>(
   connection: T,
   options: TapOptions,
 ): ByteConnection & PassedThrough<T> {
   const { capacity = DEFAULT_MAX_LENGTH, writeTimeout = 5000 } = options;
   const { onError, signal } = options;
-  checkConnection(connection);
+  toConnection(connection);
   checkFunction("onError", onError);
   checkCount("capacity", capacity, 1);
   checkLimits({ signal, writeTimeout });

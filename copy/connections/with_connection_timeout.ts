@@ -1,4 +1,5 @@
 import type {
+  NodeSocket,
   PassedThrough,
   ReadTimeouts,
   WriteTimeouts,
@@ -33,7 +34,7 @@ import type { ByteConnection, Connection } from "./types.ts";
  * @param options The limits.
  * @returns A connection that closes `connection` when it is closed.
  */
-export function withConnectionTimeout<T extends Connection>(
+export function withConnectionTimeout<T extends Connection | NodeSocket>(
   connection: T,
   options: ReadTimeouts & WriteTimeouts,
 ): ByteConnection & PassedThrough<T> {

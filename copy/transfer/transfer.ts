@@ -7,6 +7,7 @@ import { deferred, noop } from "../../io/time/scheduling.ts";
 import { checkSink, toChunkSink } from "../../io/chunks/sinks.ts";
 import { isBareReader } from "../../io/chunks/sources.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
+import { isFsFile } from "../../io/platform/fs.ts";
 import { checkLimits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Sink, Source } from "../../io/types.ts";
@@ -37,10 +38,6 @@ function sizeOf(source: Source): number | undefined {
   if (source.headers.has("content-encoding")) return undefined;
   const length = source.headers.get("content-length");
   return length && /^\d+$/.test(length) ? Number(length) : undefined;
-}
-
-function isFile(value: unknown): boolean {
-  return !!globalThis.Deno?.FsFile && value instanceof Deno.FsFile;
 }
 
 /** One copy, from its checks to its last report. */
@@ -74,7 +71,7 @@ export class Transfer {
     this.#options = options;
     this.#left = limit;
     this.#readsDirectly = isBareReader(source);
-    this.#isBetweenFiles = isFile(source) && isFile(sink);
+    this.#isBetweenFiles = isFsFile(source) && isFsFile(sink);
     if (buffer instanceof Uint8Array && !interruptible) this.#lent = buffer;
     this.#input = openReader(source);
     this.#watchdog = new Watchdog(options);

@@ -1,8 +1,9 @@
-import { createHash, type Hash } from "node:crypto";
+import type { Hash } from "node:crypto";
 import { copyOf } from "../../io/chunks/bytes.ts";
 import { describe } from "../../io/checks/check.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { printable } from "../../io/checks/printable.ts";
+import { builtin } from "../../io/platform/runtime.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { ByteWriter } from "../../io/types.ts";
 
@@ -64,6 +65,7 @@ function hashOf(algorithm: string): Hash {
       `The algorithm must be a string, not ${describe(algorithm)}`,
     );
   }
+  const { createHash } = builtin("crypto", "hash");
   try {
     return createHash(algorithm.toLowerCase().replace(/^sha-/, "sha"));
   } catch (cause) {

@@ -20,6 +20,8 @@ export interface GuardedResponse {
   body: ReadableStream<Bytes> | null;
   /** How many bytes it gives, unless it fails. */
   length: number | undefined;
+  /** Tells why it has failed, if it has. */
+  source?: { failure: unknown };
 }
 
 /** A body that is dropped unread gives up its connection when it is collected. */
@@ -91,5 +93,5 @@ function guardBody(
     forgotten?.register(stream, reader);
   }
   const headers = headersAsRead(head.headers, { ...content, length });
-  return { head, headers, body: stream, length };
+  return { head, headers, body: stream, length, source: body };
 }

@@ -1,4 +1,5 @@
 import type { Bytes } from "../../io/chunks/bytes.ts";
+import { fetchTraits } from "../../io/platform/fetch.ts";
 import { withoutFragment } from "../rules/url.ts";
 import type { GuardedResponse } from "./guard_body.ts";
 import { readSized } from "./read_sized.ts";
@@ -60,12 +61,36 @@ class FetchedResponse extends Response {
   }
 
   override bytes(): Promise<Bytes> {
-    return this.#readSized() ?? super.bytes();
+    return this.#readSized() ?? this.#read(() => super.bytes());
   }
 
   override arrayBuffer(): Promise<ArrayBuffer> {
     return this.#readSized()?.then(({ buffer }) => buffer) ??
-      super.arrayBuffer();
+      this.#read(() => super.arrayBuffer());
+  }
+
+  override text(): Promise<string> {
+    return this.#read(() => super.text());
+  }
+
+  override json(): ReturnType<Response["json"]> {
+    return this.#read(() => super.json());
+  }
+
+  override blob(): Promise<Blob> {
+    return this.#read(() => super.blob());
+  }
+
+  override formData(): Promise<FormData> {
+    return this.#read(() => super.formData());
+  }
+
+  /** Chromium says "Failed to fetch", whatever a body has failed with. */
+  #read<T>(read: () => Promise<T>): Promise<T> {
+    if (!fetchTraits().hidesBodyErrors || this.bodyUsed) return read();
+    return read().catch((error) => {
+      throw this.#fetched.source?.failure ?? error;
+    });
   }
 
   /** After `clone()`, the body is a stream of the runtime's making. */

@@ -67,6 +67,8 @@ export class ResumableBody implements ChunkSource {
   /** The last end that may have been a cut. */
   #suspect: { end: number; mayBeDecoded: boolean } | undefined;
   #closed = false;
+  /** Why it was closed, if for a failure. */
+  failure: unknown;
 
   constructor(call: Call, span: Span, options: ResumeOptions) {
     this.#call = call;
@@ -117,6 +119,7 @@ export class ResumableBody implements ChunkSource {
   /** Ends the call. Without a `reason`, a small rest is drained first. */
   async close(reason?: unknown): Promise<void> {
     this.#closed = true;
+    this.failure = reason;
     if (reason === undefined) await this.#response?.discard();
     if (this.#span.position >= this.#span.end) this.#call.close();
     else this.#call.fail(reason ?? new DOMException("Closed", "AbortError"));

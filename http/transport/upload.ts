@@ -7,6 +7,7 @@ import { wasReleased } from "../../io/chunks/leftovers.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import {
   isDisturbed,
+  knownLength,
   takeFixedBody,
 } from "../../io/platform/fetch/requests.ts";
 import { noop } from "../../io/time/scheduling.ts";
@@ -66,7 +67,8 @@ export function uploadOf(
     ? takeFixedBody(body)
     : undefined;
   if (!blob && isStream(body)) {
-    return { ...declared, once: openReader(checkUnread(body as Source)) };
+    const size = declared.size ?? knownLength(body);
+    return { size, onProgress, once: openReader(checkUnread(body as Source)) };
   }
   if (!blob) {
     // The platform encodes the body and takes a snapshot of it, once.

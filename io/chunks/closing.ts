@@ -1,14 +1,5 @@
 import { hasMethod } from "../checks/check.ts";
-
-/** Whether `value` is standard output or error, which are never closed. */
-export function isStandardOutput(value: unknown): boolean {
-  const deno = globalThis.Deno;
-  return deno !== undefined &&
-    [deno.stdout, deno.stderr].some((output) =>
-      value === output ||
-      (value instanceof WritableStream && value === output.writable)
-    );
-}
+import { isStandardOutput } from "../platform/stdio.ts";
 
 /** Closes a reader or writer by whichever method it has, if any. */
 export async function closeResource(resource: unknown): Promise<void> {

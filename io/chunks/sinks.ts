@@ -2,7 +2,9 @@
 
 import type { Sink, Writer } from "../types.ts";
 import { describe, hasMethod } from "../checks/check.ts";
-import { closeResource, isStandardOutput } from "./closing.ts";
+import { fromNode } from "../platform/node/streams.ts";
+import { isStandardOutput } from "../platform/stdio.ts";
+import { closeResource } from "./closing.ts";
 import { type ChunkSink, chunkSinks } from "./chunk_sink.ts";
 import { isPromise, noop, yieldIfDue } from "../time/scheduling.ts";
 import { MAX_IDLE_CALLS } from "./sources.ts";
@@ -15,12 +17,9 @@ export function checkSink(sink: Sink): void {
       "Cannot write to the stream: it is locked by another writer",
     );
   }
-  const isNodeStream = hasMethod(sink, "cork");
-  if (hasMethod(sink, "write") && !isNodeStream) return;
+  if (hasMethod(sink, "write")) return;
   const value: unknown = sink;
-  const advice = isNodeStream
-    ? "pass `Writable.toWeb(stream)` for a Node stream"
-    : typeof value === "string" || value instanceof URL
+  const advice = typeof value === "string" || value instanceof URL
     ? "pass `await Deno.create(path)` for a file"
     : typeof value === "function"
     ? "pass `toWriter(callback)`"
@@ -35,7 +34,9 @@ export function toChunkSink(sink: Sink): ChunkSink {
   checkSink(sink);
   const makeSink = chunkSinks.get(sink);
   if (makeSink) return makeSink();
-  return sink instanceof WritableStream ? streamSink(sink) : writerSink(sink);
+  return sink instanceof WritableStream
+    ? streamSink(sink)
+    : writerSink(fromNode(sink, true) as Writer);
 }
 
 function writerSink(writer: Writer): ChunkSink {

@@ -3,6 +3,7 @@
 import type { Reader, Source } from "../types.ts";
 import { KiB } from "./bytes.ts";
 import { describe, hasMethod } from "../checks/check.ts";
+import { fromNode } from "../platform/node/streams.ts";
 import { closeResource } from "./closing.ts";
 import { withLeftovers } from "./leftovers.ts";
 import {
@@ -24,7 +25,8 @@ export function toChunkSource(source: Source): ChunkSource {
   if (makeSource) return makeSource();
   if (source instanceof Uint8Array) return bytesSource(source);
   if (source instanceof ReadableStream) return streamSource(source);
-  if (isBareReader(source)) return readerSource(source as Reader);
+  const reader = fromNode(source);
+  if (isBareReader(reader)) return readerSource(reader as Reader);
   if (source instanceof Blob) return streamSource(source.stream());
   if (Symbol.asyncIterator in source) {
     return iterableSource(source[Symbol.asyncIterator](), source);

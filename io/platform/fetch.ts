@@ -27,6 +27,8 @@ export interface FetchTraits {
   resendsAfterClose?: boolean;
   /** Whether `redirect: "manual"` hides where a redirect leads. */
   hidesRedirects?: boolean;
+  /** Whether `text()` and its like hide the error of a stream behind their own. */
+  hidesBodyErrors?: boolean;
   /** Whether it takes a stream for a body over HTTP/2 at best. */
   needsWholeBodies?: boolean;
 }
@@ -61,7 +63,12 @@ function detect(): FetchTraits {
     case "workerd":
       return { decodes: /^(gzip|br)$/ };
     case "browser":
-      return { decodes, hidesRedirects: true, needsWholeBodies: true };
+      return {
+        decodes,
+        hidesRedirects: true,
+        hidesBodyErrors: true,
+        needsWholeBodies: true,
+      };
   }
 }
 

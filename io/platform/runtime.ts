@@ -44,12 +44,13 @@ export function hasSystem(): boolean {
   return /^(Deno|Node|Bun)$/.test(runtimeName());
 }
 
-/** What a runtime keeps on `object` under a symbol that it does not export. */
+/** What a runtime keeps on `object`, under a symbol that only `holder` has. */
 export function ownSymbol<T>(
   object: object | undefined,
   description: string,
+  holder: object | undefined = object,
 ): T | undefined {
-  const key = Object.getOwnPropertySymbols(object ?? {})
+  const key = Object.getOwnPropertySymbols(holder ?? {})
     .find((symbol) => symbol.description === description);
   return key && (object as Record<symbol, T>)[key];
 }

@@ -79,8 +79,10 @@ function cannotRead(path: string, error: Error): never {
 
 async function load(path: string, signal: AbortSignal): Promise<Uint8Array> {
   try {
-    using file = await Deno.open(path);
-    return await readAll(file, { signal });
+    const file = await Deno.open(path);
+    const content = await readAll(file, { signal });
+    file.close();
+    return content;
   } catch (error) {
     return cannotRead(path, error as Error);
   }

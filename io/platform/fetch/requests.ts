@@ -79,6 +79,16 @@ export function takeFixedBody(request: Request): Promise<Blob> | undefined {
   }
 }
 
+/** The length of a stream, where the runtime knows it and would send it. */
+export function knownLength(body: unknown): number | undefined {
+  if (runtimeName() !== "workerd") return undefined;
+  const stream = body instanceof Request ? body.body : body;
+  const length = stream instanceof ReadableStream
+    ? ownSymbol<bigint>(stream, "length", ReadableStream.prototype)
+    : undefined;
+  return length === undefined ? undefined : Number(length);
+}
+
 /** Whether something has read from `stream`, a web stream or one of Node's. */
 export function isDisturbed(stream: object): boolean {
   if (!(stream instanceof ReadableStream)) {

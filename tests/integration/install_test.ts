@@ -2,10 +2,10 @@
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "node:path";
-import manifest from "../deno.json" with { type: "json" };
-import { assertBytes, noise, tempFolder, text } from "../io/_test_tools.ts";
-import { serveFaults } from "../testing/mod.ts";
-import { projectFiles, ROOT } from "./project.ts";
+import manifest from "../../deno.json" with { type: "json" };
+import { assertBytes, noise, tempFolder, text } from "../../io/_test_tools.ts";
+import { serveFaults } from "../../testing/mod.ts";
+import { projectFiles, ROOT } from "../../tools/project.ts";
 
 const BODY = noise(300_000);
 const DENO = Deno.execPath();
@@ -92,14 +92,10 @@ Deno.test("deno install -g gives a working sluice", async () => {
 const ON_NODE = `
 import assert from "node:assert/strict";
 import { createReadStream, createWriteStream, writeFileSync } from "node:fs";
-import { Writable } from "node:stream";
 import { copy, createClient, download, lines, openText } from "@sluice/io";
 import { serveFaults } from "@sluice/io/testing";
 
-for (const entry of ${JSON.stringify(ENTRIES)}) {
-  if (entry.endsWith("cli")) await assert.rejects(import(entry), /needs Deno/);
-  else await import(entry);
-}
+for (const entry of ${JSON.stringify(ENTRIES)}) await import(entry);
 
 writeFileSync("text", Buffer.from("\\ufeffone\\r\\ntwö", "utf16le"));
 const found = [];
@@ -117,10 +113,23 @@ const clone = response.clone();
 globalThis.gc();
 await new Promise((resolve) => setTimeout(resolve));
 assert.equal((await clone.arrayBuffer()).byteLength, ${BODY.length});
-await copy(response, Writable.toWeb(createWriteStream("file")), { close: true });
+await copy(response, createWriteStream("file"), { close: true });
 
-await assert.rejects(download(url), /needs Deno/);
+assert.equal((await download(url, { path: "other" })).size, ${BODY.length});
 assert.throws(() => serveFaults({ body: "" }), /needs Deno/);
+`;
+
+const TYPED_USE = `
+import { createWriteStream, promises } from "node:fs";
+import { connect } from "node:net";
+import { copy, copyBothWays, createClient } from "@sluice/io";
+
+await copy(await promises.open("a"), createWriteStream("b"));
+await copy(connect(1), await promises.open("a"));
+await copyBothWays(connect(1), connect(2));
+const drop: typeof fetch = createClient().fetch;
+// @ts-expect-error A number is no sink.
+await copy(await drop("a", { method: "PUT", body: "a" }), 1);
 `;
 
 async function assertInstallsWithNpm(user, what, ...denoFlags) {
@@ -137,6 +146,19 @@ async function assertInstallsWithNpm(user, what, ...denoFlags) {
   await user.write("node.js", ON_NODE);
   await user.assertDownloads(["node", "--expose-gc", "node.js", user.url]);
   await user.assertImports("@sluice/io/http", ...denoFlags);
+  // A `deno` that fails stands first on the path.
+  await Deno.writeTextFile(
+    `${user.app}/node_modules/.bin/deno`,
+    "#!/bin/false",
+    { mode: 0o755 },
+  );
+  await user.assertDownloads([
+    "npx",
+    "--no",
+    "sluice",
+    "get",
+    `${user.url}file`,
+  ]);
 }
 
 Deno.test(
@@ -156,10 +178,19 @@ Deno.test(
     await assertInstallsWithNpm(user, `${user.clone}/${filename}`, "--check");
 
     const imports = ENTRIES.map((name) => `import "${name}";`);
-    await user.write("types.ts", imports.join("\n"));
-    const tsc = "npx -y --prefer-offline -p typescript@5.9.3 tsc types.ts";
-    const flags = "--noEmit --strict --target esnext --module nodenext";
-    await user.run(`${tsc} ${flags}`.split(" "));
+    await user.write("types.ts", imports.join("\n") + TYPED_USE);
+    await user.run([
+      "npm",
+      "install",
+      "--prefer-offline",
+      "typescript@5.9.3",
+      "@types/node@22",
+    ]);
+    const tsc =
+      "npx tsc types.ts --noEmit --strict --module nodenext --target es2022";
+    for (const lib of ["es2023", "esnext,dom,dom.iterable,dom.asynciterable"]) {
+      await user.run([...tsc.split(" "), "--lib", lib]);
+    }
   },
 );
 

@@ -1,0 +1,54 @@
+/** The package as bundlers and older Denos take it. */
+
+import { assert, assertEquals } from "@std/assert";
+import { checkDeployFunction } from "../../examples/_test_deploy.ts";
+import { tempFolder } from "../../io/_test_tools.ts";
+import { ROOT } from "../../tools/project.ts";
+import { createApp, run } from "./_test_app.ts";
+import { install } from "./install.ts";
+
+Deno.test("entries bundle for browsers, and the root shakes", async () => {
+  await using app = await createApp();
+  const bundle = async (code) => {
+    await Deno.writeTextFile(`${app.cwd}/entry.js`, code);
+    return await app.bundle("entry.js", "--minify");
+  };
+  const whole = await bundle(`export * from "@sluice/io";`);
+  for (const entry of ["http", "copy"]) {
+    assert(
+      (await bundle(`export * from "@sluice/io/${entry}";`)).length > 10_000,
+    );
+  }
+  const { length } = await bundle(`export { lines } from "@sluice/io";`);
+  assert(length < whole.length / 4, `${length} of ${whole.length} bytes`);
+  assertEquals(await bundle(`import "@sluice/io";`), "");
+});
+
+Deno.test("the Deploy function runs on Deno 2.5.0", async () =>
+  await checkDeployFunction(await install("Deno 2.5.0")));
+
+/** The README's `deno.json` for a Deno without `deno link`. */
+const CONFIGS = {
+  "Deno 2.5.0": { links: [ROOT], nodeModulesDir: "auto" },
+  "Deno 2.1.4": { patch: [ROOT] },
+};
+
+for (const [deno, config] of Object.entries(CONFIGS)) {
+  Deno.test(`${deno} finds a clone by its deno.json`, async () => {
+    await using folder = await tempFolder();
+    const cwd = folder.path;
+    await Deno.writeTextFile(
+      `${cwd}/deno.json`,
+      JSON.stringify(config),
+    );
+    await Deno.writeTextFile(
+      `${cwd}/main.js`,
+      `import { countLines } from "jsr:@sluice/io";
+      console.log(\`\${await countLines(new Blob(["a\\nb"]))}\`);`,
+    );
+    assertEquals(
+      await run([await install(deno), "run", "main.js"], { cwd }),
+      "2\n",
+    );
+  });
+}
