@@ -25,3 +25,10 @@ export async function sha256Of(path: string): Promise<string> {
   }
   return hash.digest("hex");
 }
+
+/** The text of `testdata/tls/NAME.pem`. */
+export function pem(name: string): string {
+  return Deno.readTextFileSync(
+    new URL(`../testdata/tls/${name}.pem`, import.meta.url),
+  );
+}
