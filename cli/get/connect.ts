@@ -1,10 +1,11 @@
 /** The client of `sluice get`: its proxy and the certificates that it trusts. */
 
-import { createClient } from "../../http/client/create_client.ts";
+import { clientStates, createClient } from "../../http/client/create_client.ts";
 import type { Client } from "../../http/options/types.ts";
+import { safeUrl } from "../../http/rules/secrets.ts";
 import { reasonOf } from "../../io/platform/errors.ts";
 import { fs } from "../../io/platform/fs.ts";
-import { configureFetch } from "../../io/platform/network.ts";
+import { commandConnection } from "../../io/platform/fetch/command_connection.ts";
 import { env } from "../../io/platform/process.ts";
 import { note } from "../terminal.ts";
 import type { GetArguments } from "./arguments.ts";
@@ -27,10 +28,19 @@ export async function connect(
     ? []
     : [await readCertificates("--cacert", caFile)];
   const systemFile = env("SSL_CERT_FILE");
-  // It was set for all programs, and this download may have no use for it.
-  const systemCerts = systemFile
-    ? await readCertificates("SSL_CERT_FILE", systemFile)
-      .catch((error) => void note(`sluice: ${error.message}`))
-    : undefined;
-  return createClient(configureFetch({ caCerts, systemCerts, proxy }));
+  if (systemFile) {
+    // It was set for all programs, and this download may have no use for it.
+    await readCertificates("SSL_CERT_FILE", systemFile).then(
+      (pem) => caCerts.push(pem),
+      (error) => note(`sluice: ${error.message}`),
+    );
+  }
+  const client = createClient({
+    connection: commandConnection(caCerts, proxy),
+  });
+  // On Node the client cannot see the proxy, and would not name it when it is dead.
+  if (proxy) {
+    clientStates.get(client)!.transport.proxyFor = () => safeUrl(proxy);
+  }
+  return client;
 }
