@@ -17,6 +17,7 @@ function faultFor(get: number, attempt: number): FaultEntry {
   if (kind === 1) return { at, effect: "stall" };
   if (kind === 2) return { effect: "reset-stream" };
   if (kind === 3) return { at, effect: "reset-stream" };
+  if (kind === 4 && random(10) === 0) return { at, effect: "close" };
   return null;
 }
 
