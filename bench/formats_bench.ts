@@ -50,6 +50,7 @@ function raceOn(
   }
   return race(job, contenders, {
     amount: bytes.length / 1e6,
+    rounds: 15,
     ...target && { target },
   });
 }

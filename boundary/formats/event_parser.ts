@@ -110,15 +110,10 @@ export class EventParser {
 
 /** The value in `line`, if that is the field `name`. */
 function valueOf(line: string, name: string): string | undefined {
+  if (!line.startsWith(name)) return undefined;
   const { length } = name;
-  if (line.length < length) return undefined;
-  // On the slices that lines are, this measured faster than `startsWith`.
-  for (let i = 0; i < length; i++) {
-    if (line.charCodeAt(i) !== name.charCodeAt(i)) return undefined;
-  }
   if (line.length === length) return "";
   if (line.charCodeAt(length) !== COLON) return undefined;
-  const hasSpace = line.length > length + 1 &&
-    line.charCodeAt(length + 1) === SPACE;
+  const hasSpace = line.charCodeAt(length + 1) === SPACE;
   return line.slice(length + (hasSpace ? 2 : 1));
 }
