@@ -167,6 +167,16 @@ Deno.test("multipart delivers what has come, and closes when left", async () => 
   assert(endless.cancelled);
 });
 
+Deno.test("multipart gives content that is full of boundaries in one piece", async () => {
+  const content = "\r\n--b-b-x".repeat(1000);
+  const body = utf8(`--b-b\r\n\r\nx${content}\r\n--b-b--`);
+  const found = [];
+  for await (const part of multipart(body, { boundary })) {
+    found.push(await Array.fromAsync(part, textOf));
+  }
+  assertEquals(found, [[`x${content}`]]);
+});
+
 Deno.test("multipart has caps, which are exact and name their option", async () => {
   const body = utf8(
     "--b-b\r\nA: 1\r\n\r\n12345\r\n--b-b\r\nAb: 123\r\n\r\n\r\n--b-b--",

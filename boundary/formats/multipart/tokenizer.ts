@@ -1,5 +1,6 @@
 /** Tells the delimiters of a multipart body (RFC 2046, 5.1.1) from its content. */
 
+import { concat } from "../../../io/chunks/bytes.ts";
 import type { Chunk } from "../../../io/chunks/chunk_source.ts";
 import { DecodeError, TruncatedError } from "../../../io/errors.ts";
 import { Scanner } from "../../search/scanner.ts";
@@ -33,6 +34,8 @@ export class Tokenizer {
   /** Where the next block starts in the body. */
   #offset = -2;
   #hasDelimiter = false;
+  /** Whether a boundary in this block has turned out to be content. */
+  #hasFalseAlarm = false;
 
   constructor(boundary: Uint8Array) {
     this.#needle = Uint8Array.of(CR, LF, DASH, DASH, ...boundary);
@@ -50,6 +53,7 @@ export class Tokenizer {
     if (!chunk) return [this.cutError()];
     const scanner = this.#scanner;
     this.#tokens = [];
+    this.#hasFalseAlarm = false;
     this.received += chunk.length;
     scanner.scan(chunk);
     const block = scanner.block();
@@ -64,7 +68,7 @@ export class Tokenizer {
     this.#addText(block, at, block.length);
     if (scanner.held >= 2) this.#settleAtLineEnd();
     this.#offset += block.length;
-    return this.#tokens;
+    return this.#hasFalseAlarm ? joined(this.#tokens) : this.#tokens;
   }
 
   /**
@@ -129,6 +133,7 @@ export class Tokenizer {
   }
 
   #reject(): void {
+    this.#hasFalseAlarm = true;
     this.#tokens.push(this.#needle);
     if (this.#suffix!.length > 0) {
       this.#tokens.push(new Uint8Array(this.#suffix!));
@@ -151,6 +156,20 @@ export class Tokenizer {
     this.#suffix = undefined;
     this.#hasDelimiter = true;
   }
+}
+
+/** Content that is full of boundaries must not cost a read and a write for each. */
+function joined(tokens: Token[]): Token[] {
+  const result: Token[] = [];
+  const run: Uint8Array[] = [];
+  for (const token of [...tokens, undefined]) {
+    if (token instanceof Uint8Array) run.push(token);
+    else {
+      if (run.length > 0) result.push(concat(run.splice(0)));
+      if (token) result.push(token);
+    }
+  }
+  return result;
 }
 
 function isPadding(byte: number): boolean {

@@ -65,6 +65,10 @@ export const STREAM_CHECKS = {
     const members = [await gzip(bytes("one")), await gzip(bytes("two"))];
     const read = (chunks) => sluice.readAll(sluice.decompress(chunks));
     assertEquals(text(await read(members)), "onetwo");
+    const padded = new Blob([...members, new Uint8Array(20)]);
+    assertEquals(text(await read(padded)), "onetwo");
+    const appended = new Blob([...members, "text"]);
+    await assertRejects(() => read(appended), /DecodeError/);
     await assertRejects(() => read([members[0].subarray(0, -3)]), /Truncated/);
   },
 
