@@ -1,5 +1,6 @@
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
+import { Batches } from "../iteration/batches.ts";
 
 /** The input that parts are read from, one after another. */
 export interface PartSource {
@@ -43,4 +44,31 @@ export class Part extends ChunkReader {
     this.#copy.set(chunk, offset);
     return this.#copy.subarray(offset, offset + chunk.length);
   }
+}
+
+/**
+ * The parts of `input`, each released when the next is asked for. `next` skips
+ * what is left of the last one, and gives `null` if no other follows.
+ */
+export function partsOf<T extends Part>(
+  input: ChunkReader,
+  signal: AbortSignal | undefined,
+  next: (isFirst: boolean) => Promise<T | null>,
+): AsyncIterable<T> {
+  let part: T | null = null;
+  let closed = false;
+  return new Batches<T>({
+    async fill(batch) {
+      part?.release();
+      part = await next(!part);
+      if (closed) part?.release();
+      else if (part) batch.push(part);
+      return batch.length > 0;
+    },
+    close(reason) {
+      closed = true;
+      part?.release();
+      return input.abort(reason);
+    },
+  }, signal);
 }

@@ -2,11 +2,10 @@ import { openReader } from "../../io/chunks/wrap.ts";
 import { yieldIfDue } from "../../io/time/scheduling.ts";
 import type { ByteReader, ReadTimeouts, Source } from "../../io/types.ts";
 import { needleOf } from "../iteration/arguments.ts";
-import { Batches } from "../iteration/batches.ts";
 import { Pieces } from "../iteration/pieces.ts";
 import { Scanner } from "../search/scanner.ts";
 import type { Needle } from "../types.ts";
-import { Part, type PartSource } from "./part.ts";
+import { Part, partsOf, type PartSource } from "./part.ts";
 
 /**
  * Splits a source into the parts between delimiters, each a reader, so that a
@@ -50,26 +49,14 @@ export function splitParts(
       !pieces.ready ? undefined : pieces.atMatch ? null : pieces.take(),
     load: () => pieces.load(),
   };
-  let part: Part | undefined;
-  let closed = false;
-  return new Batches<ByteReader>({
-    async fill(batch) {
-      part?.release();
-      // A part stops in front of its delimiter, read or not.
-      let passed = !part;
-      while (!passed && (pieces.ready || await pieces.load())) {
-        passed = pieces.atMatch;
-        pieces.skip();
-      }
-      await yieldIfDue();
-      if (!await pieces.load() || closed) return false;
-      batch.push(part = new Part(content, signal));
-      return true;
-    },
-    close(reason) {
-      closed = true;
-      part?.release();
-      return input.abort(reason);
-    },
-  }, signal);
+  return partsOf(input, signal, async (isFirst) => {
+    // A part stops in front of its delimiter, read or not.
+    let passed = isFirst;
+    while (!passed && (pieces.ready || await pieces.load())) {
+      passed = pieces.atMatch;
+      pieces.skip();
+    }
+    await yieldIfDue();
+    return await pieces.load() ? new Part(content, signal) : null;
+  });
 }

@@ -8,8 +8,7 @@ import { openReader } from "../../../io/chunks/wrap.ts";
 import { quoteLabel } from "../../../cursor/encoding/labels.ts";
 import { checkLimits } from "../../../io/time/limits.ts";
 import type { ByteReader, ReadTimeouts, Source } from "../../../io/types.ts";
-import { Part } from "../../bytes/part.ts";
-import { Batches } from "../../iteration/batches.ts";
+import { Part, partsOf } from "../../bytes/part.ts";
 import type { PartHead } from "./headers.ts";
 import { MultipartParser } from "./parser.ts";
 
@@ -116,22 +115,10 @@ export function multipart(
   const boundary = checkBoundary(options.boundary ?? boundaryOf(source));
   const input = openReader(source, options);
   const parser = new MultipartParser(input, boundary, caps);
-  let part: ContentReader | undefined;
-  let closed = false;
-  return new Batches<MultipartPart>({
-    async fill(batch) {
-      part?.release();
-      const head = await parser.nextPart();
-      if (!head || closed) return false;
-      batch.push(part = new ContentReader(parser, head, signal));
-      return true;
-    },
-    close(reason) {
-      closed = true;
-      part?.release();
-      return input.abort(reason);
-    },
-  }, signal);
+  return partsOf(input, signal, async () => {
+    const head = await parser.nextPart();
+    return head && new ContentReader(parser, head, signal);
+  });
 }
 
 class ContentReader extends Part implements MultipartPart {
