@@ -4,7 +4,7 @@
  */
 
 import { startNginx } from "../tools/nginx.ts";
-import { ROOT } from "../tools/project.ts";
+import { aria2c, run, sluiceGet } from "./commands.ts";
 import { sha256Of, writeNoise } from "./files.ts";
 import { type Contender, race } from "./race.ts";
 
@@ -16,23 +16,11 @@ const path = `${nginx.scratch}/out`;
 const before = (): Promise<void> => Deno.remove(path).catch(() => {});
 
 function sluice(url: string, ...flags: string[]): string[] {
-  const permissions = ["--allow-net", "--allow-read", "--allow-write"];
-  const program = [Deno.execPath(), "run", "--no-config", ...permissions];
-  return [...program, `${ROOT}cli/mod.ts`, "get", url, "-qo", path, ...flags];
+  return sluiceGet(url, "-o", path, ...flags);
 }
 
-function aria2c(url: string, ...flags: string[]): string[] {
-  const quick = ["--no-conf", "--file-allocation=none", ...flags];
-  return ["aria2c", "-q", ...quick, "-d", nginx.scratch, "-o", "out", url];
-}
-
-/** Runs a command, and resolves to its standard error. */
-async function run([command, ...args]: string[]): Promise<string> {
-  const { success, stderr } = await new Deno.Command(command!, { args })
-    .output();
-  const message = new TextDecoder().decode(stderr);
-  if (!success) throw new Error(`${command} failed: ${message}`);
-  return message;
+function aria(url: string, ...flags: string[]): string[] {
+  return aria2c(...flags, "-d", nginx.scratch, "-o", "out", url);
 }
 
 /** Sluice syncs before it renames. With `synced`, the others' files are too. */
@@ -84,7 +72,7 @@ const single = {
   "sluice get": sluice(url),
   curl: ["curl", "-sf", "-o", path, url],
   wget: ["wget", "-q", "-O", path, url],
-  aria2c: aria2c(url),
+  aria2c: aria(url),
 };
 const options = { amount: GiB / 1e6, before };
 await race("1 GiB, until it is on disk", contenders(single, true), {
@@ -110,8 +98,8 @@ await race(
   "The same, against aria2c",
   contenders({
     ...four,
-    "aria2c -x4": aria2c(slow, "-x4"),
-    "aria2c -x4 -s4 -k1M": aria2c(slow, "-x4", "-s4", "-k1M"),
+    "aria2c -x4": aria(slow, "-x4"),
+    "aria2c -x4 -s4 -k1M": aria(slow, "-x4", "-s4", "-k1M"),
   }, true),
   { ...limited, rounds: 5, target: 1 },
 );
