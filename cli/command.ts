@@ -1,4 +1,4 @@
-import { builtin } from "../io/platform/runtime.ts";
+import { parseArgs } from "../io/platform/arguments.ts";
 
 /** A subcommand of `sluice`. */
 export interface Command {
@@ -40,7 +40,7 @@ export function parseFlags<const T extends Record<string, Flag>>(
   options: T,
 ): { flags: FlagValues<T>; operands: string[] } {
   try {
-    const { values, positionals } = builtin("util").parseArgs({
+    const { values, positionals } = parseArgs({
       args,
       options,
       allowPositionals: true,

@@ -46,11 +46,25 @@ export async function commitFile(
   return to;
 }
 
-/** Makes the names in a folder durable, where the system allows. */
-export async function syncFolder(path: string): Promise<void> {
-  const folder = await fs().open(path).catch(noop);
-  await folder?.sync().catch(noop);
-  folder?.close();
+/** The last sync of each folder that has one, and whether that has yet to begin. */
+const folderSyncs = new Map<string, { done: Promise<void>; waits: boolean }>();
+
+/**
+ * Makes the names in a folder durable, where the system allows. All who ask while
+ * one sync runs share the next.
+ */
+export function syncFolder(path: string): Promise<void> {
+  const last = folderSyncs.get(path);
+  if (last?.waits) return last.done;
+  const next = { waits: true, done: Promise.resolve(last?.done) };
+  folderSyncs.set(path, next);
+  return next.done = next.done.then(async () => {
+    const folder = await fs().open(path).catch(noop);
+    next.waits = false;
+    await folder?.sync().catch(noop);
+    folder?.close();
+    if (folderSyncs.get(path) === next) folderSyncs.delete(path);
+  });
 }
 
 /** Sets a mode, unless the file system has no such thing. */

@@ -1,7 +1,7 @@
 import { resolveTarget } from "../../copy/fs/target.ts";
 import { printable } from "../../io/checks/printable.ts";
 import { reasonOf, reworded, systemError } from "../../io/platform/errors.ts";
-import { fs } from "../../io/platform/fs.ts";
+import { fs, lookUp } from "../../io/platform/fs.ts";
 import { dirname } from "../../io/platform/path.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Closer, Writer } from "../../io/types.ts";
@@ -19,6 +19,10 @@ export async function downloadToPath(
   given: string,
 ): Promise<DownloadResult> {
   const namesFolder = /[/\\]$/.test(given);
+  if (lookUp(given)?.isDirectory) {
+    const target = { path: given, isFolder: true };
+    return await new FileDownload(context, failover, target).run();
+  }
   if (context.options.createFolders) {
     await createFolder(namesFolder ? given : dirname(given));
   }

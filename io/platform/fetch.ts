@@ -1,7 +1,7 @@
 /** What this runtime's `fetch` does. http/runtime_test.ts pins it. */
 
 import { env } from "./process.ts";
-import { nodeProcess, runtimeName } from "./runtime.ts";
+import { isDenoFrom, nodeProcess, runtimeName } from "./runtime.ts";
 
 /** The habits of one `fetch`. Whatever is not claimed here is not known. */
 export interface FetchTraits {
@@ -34,8 +34,7 @@ export interface FetchTraits {
 }
 
 function denoTraits(): FetchTraits {
-  const isRecent =
-    Deno.version.deno.localeCompare("2.9.6", "en", { numeric: true }) >= 0;
+  const isRecent = isDenoFrom("2.9.6");
   return {
     decodes: isRecent ? /^(gzip|br)$/i : /^(gzip|br)$/,
     decodesNoOther: true,

@@ -1,6 +1,6 @@
 /** Files, in the shape that Deno gives them. */
 
-import type { FileSystem, FileTime } from "./fs_types.ts";
+import type { FileInfo, FileSystem, FileTime } from "./fs_types.ts";
 import { NodeFile } from "./node/file.ts";
 import { nodeFileSystem } from "./node/file_system.ts";
 import { builtin, isDeno } from "./runtime.ts";
@@ -12,6 +12,19 @@ let node: FileSystem | undefined;
 /** The file system, which on Deno is `Deno`. Throws where there is none. */
 export function fs(): FileSystem {
   return isDeno() ? Deno : node ??= nodeFileSystem();
+}
+
+/**
+ * What has the name `path`, a link not followed, if that can be told. It blocks,
+ * which costs a fraction of a trip to another thread, and so is for a folder that
+ * is in use.
+ */
+export function lookUp(path: string): FileInfo | undefined {
+  try {
+    return fs().lstatSync(path);
+  } catch {
+    return undefined;
+  }
 }
 
 /** Whether `value` is a file from `fs().open()`. */

@@ -63,6 +63,7 @@ export interface FileSystem {
   open(path: string, options?: OpenOptions): Promise<FsFile>;
   stat(path: string): Promise<FileInfo>;
   lstat(path: string): Promise<FileInfo>;
+  lstatSync(path: string): FileInfo;
   realPath(path: string): Promise<string>;
   readLink(path: string): Promise<string>;
   readDir(path: string): AsyncIterable<DirEntry>;

@@ -1,6 +1,6 @@
 /** A file that one process has to itself, and loses when it dies. */
 
-import { fs, type FsFile } from "./fs.ts";
+import { fs, type FsFile, lookUp } from "./fs.ts";
 import { isLeased, Lease } from "./lock/lease.ts";
 import { hasSystemLockOwner, trySystemLock } from "./lock/system_lock.ts";
 
@@ -41,9 +41,8 @@ export async function openLocked(
   path: string,
   { mode = 0o666, signal }: LockOptions = {},
 ): Promise<FileLock | undefined> {
-  const look = () => fs().lstat(path).catch(() => undefined);
   for (let opens = 0; opens < MAX_OPENS; opens++) {
-    if ((await look())?.isFile === false) {
+    if (lookUp(path)?.isFile === false) {
       throw new Error("something that is not a plain file has that name");
     }
     const how = { read: true, write: true, create: true, mode };
@@ -69,8 +68,7 @@ export async function openLocked(
       } else if (!isLocked || await isLeased(path + LOCK_SUFFIX, signal)) {
         return undefined;
       }
-      const [held, named] = await Promise.all([file.stat(), look()]);
-      if (named?.ino !== held.ino) continue;
+      if (lookUp(path)?.ino !== file.statSync().ino) continue;
       return lock = {
         file,
         release,

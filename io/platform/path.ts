@@ -5,8 +5,15 @@ import { builtin, isWindows } from "./runtime.ts";
 let loaded: typeof import("node:path") | undefined;
 const path = () => loaded ??= builtin("path", "use paths");
 
-export const basename = (of: string): string => path().basename(of);
-export const dirname = (of: string): string => path().dirname(of);
+/** On Deno `node:path` takes 20 ms to load, so a plain POSIX path does without. */
+const PLAIN = /^(.*[^/])\/([^/]+)$/s;
+const partsOf = (of: string) =>
+  isWindows() ? null : PLAIN.exec(of.includes("/") ? of : `./${of}`);
+
+export const basename = (of: string): string =>
+  partsOf(of)?.[2] ?? path().basename(of);
+export const dirname = (of: string): string =>
+  partsOf(of)?.[1] ?? path().dirname(of);
 export const isAbsolute = (of: string): boolean => path().isAbsolute(of);
 export const join = (...parts: string[]): string => path().join(...parts);
 export const resolve = (...parts: string[]): string => path().resolve(...parts);

@@ -22,6 +22,14 @@ export function isDeno(): boolean {
   return !!globalThis.Deno?.version?.deno;
 }
 
+/** Whether this is Deno of that version or a later one. */
+export function isDenoFrom(version: string): boolean {
+  // `localeCompare` would do, but takes 9 ms to load.
+  const rank = (text: string) =>
+    text.split(".", 3).reduce((sum, part) => sum * 1000 + parseInt(part), 0);
+  return isDeno() && rank(Deno.version.deno) >= rank(version);
+}
+
 function anyProcess(): Partial<Process> | undefined {
   return (globalThis as { process?: Partial<Process> }).process;
 }

@@ -4,8 +4,7 @@ import { claimName } from "../../../copy/fs/primitives/numbering.ts";
 import { inFolder } from "../../../copy/fs/primitives/paths.ts";
 import { printable } from "../../../io/checks/printable.ts";
 import { systemError } from "../../../io/platform/errors.ts";
-import { fs } from "../../../io/platform/fs.ts";
-import { noop } from "../../../io/time/scheduling.ts";
+import { lookUp } from "../../../io/platform/fs.ts";
 import {
   PartialFile,
   type PartialFileOwner,
@@ -57,10 +56,8 @@ export function partialBeside(
 ): Promise<PartialFile> {
   return claimName(path, async (base) => {
     const stem = await stemOf(base);
-    const [state, part] = await Promise.all([
-      readState(stem + STATE_SUFFIX),
-      fs().lstat(stem + PART_SUFFIX).catch(noop),
-    ]);
+    const state = await readState(stem + STATE_SUFFIX);
+    const part = lookUp(stem + PART_SUFFIX);
     if (typeof state === "object" && await owner.isOwn(state)) {
       return await partialAt(base, owner);
     }

@@ -1,6 +1,6 @@
 import { commitFile, syncFolder } from "../../../copy/fs/commit.ts";
 import { concat, KiB, MiB } from "../../../io/chunks/bytes.ts";
-import { fs } from "../../../io/platform/fs.ts";
+import { fs, lookUp } from "../../../io/platform/fs.ts";
 import { basename, dirname } from "../../../io/platform/path.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import type { Range } from "../../rules/content.ts";
@@ -82,7 +82,7 @@ export class PartialFile {
   ): Promise<PartialFile | undefined> {
     const path = await stemOf(base) + PART_SUFFIX;
     // Until it gets the mode of the file it replaces, it must hide as much.
-    const mode = await fs().lstat(base).then(() => 0o600, () => 0o666);
+    const mode = lookUp(base) ? 0o600 : 0o666;
     let file;
     try {
       file = await LockedFile.open(path, { mode, signal: owner.signal });

@@ -1,6 +1,6 @@
 /** The state file beside a partial download. docs/download.md has its format. */
 
-import { fs, type OpenOptions } from "../../../io/platform/fs.ts";
+import { fs, lookUp, type OpenOptions } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";
 import type { Range } from "../../rules/content.ts";
@@ -116,7 +116,7 @@ export function parseState(text: string): State | undefined {
 export async function readState(
   path: string,
 ): Promise<State | "missing" | "torn"> {
-  const info = await fs().lstat(path).catch(noop);
+  const info = lookUp(path);
   if (!info) return "missing";
   if (!info.isFile || info.size > MiB) return "torn";
   return parseState(await fs().readTextFile(path).catch(() => "")) ?? "torn";
@@ -153,7 +153,7 @@ export async function writeState(
     await fs().rename(draft, path);
   } catch (error) {
     await fs().remove(draft).catch(noop);
-    if (!(await fs().lstat(path).catch(noop))?.isFile) throw error;
+    if (!lookUp(path)?.isFile) throw error;
     // A full disk has no room for a draft, but the old file has its block.
     await writeSynced(path, bytes, {});
   }

@@ -7,7 +7,7 @@
 
 import { inFolder } from "../../../copy/fs/primitives/paths.ts";
 import { fs } from "../../../io/platform/fs.ts";
-import { basename, dirname, resolve } from "../../../io/platform/path.ts";
+import { basename, dirname } from "../../../io/platform/path.ts";
 import { STATE_SUFFIX } from "./partial_names.ts";
 import { readState, type State } from "./state.ts";
 
@@ -26,6 +26,7 @@ interface Listing {
   complete: Promise<number>;
 }
 
+/** By the folder as it is spelt. */
 const listings = new Map<string, Listing>();
 
 async function list(folder: string, into: Listing["states"]): Promise<number> {
@@ -43,7 +44,7 @@ async function list(folder: string, into: Listing["states"]): Promise<number> {
 
 /** The states in `folder` by name. Each must be read again under its lock. */
 export async function statesIn(folder: string): Promise<Map<string, State>> {
-  const key = resolve(folder);
+  const key = dirname(inFolder(folder, "file"));
   const known = listings.get(key);
   const until = await known?.complete.catch(() => 0) ?? 0;
   if (performance.now() < until) return known!.states;
@@ -64,7 +65,7 @@ export async function statesIn(folder: string): Promise<Map<string, State>> {
 
 /** Tells that the state at `path` has been written, or without one, removed. */
 export function noteState(path: string, state?: State): void {
-  const states = listings.get(resolve(dirname(path)))?.states;
+  const states = listings.get(dirname(path))?.states;
   if (state) states?.set(basename(path), state);
   else states?.delete(basename(path));
 }

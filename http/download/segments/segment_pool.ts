@@ -1,4 +1,4 @@
-import { nextBuffer } from "../../../io/chunks/bytes.ts";
+import { KiB, nextBuffer } from "../../../io/chunks/bytes.ts";
 import { HttpError } from "../../../io/errors.ts";
 import { deferred } from "../../../io/time/scheduling.ts";
 import { differenceOf, versionOf } from "../../rules/version.ts";
@@ -18,6 +18,9 @@ import type { Verifier } from "../verify/verifier.ts";
 
 /** How often an idle worker looks for one that crawls, in milliseconds. */
 const LOOK_INTERVAL = 250;
+
+/** A rest up to this size gets a buffer that just fits it. */
+const SMALL_REST = 128 * KiB;
 
 /** Ends the call of a worker whose segment goes to another. */
 const TAKEN_OVER = Symbol("taken over");
@@ -176,7 +179,11 @@ export class SegmentPool {
     let last: Uint8Array | undefined;
     try {
       while (true) {
-        const chunk = await body.fill(nextBuffer(spare).subarray(0, step));
+        const rest = segment.end - segment.position;
+        const buffer = !spare && rest <= SMALL_REST
+          ? new Uint8Array(rest)
+          : nextBuffer(spare);
+        const chunk = await body.fill(buffer.subarray(0, step));
         await writing;
         if (!chunk) return context.watchdog.throwIfFailed();
         context.budget.received += chunk.length;

@@ -9,7 +9,7 @@
  */
 
 import { isErrorKind, systemError } from "../errors.ts";
-import { fs } from "../fs.ts";
+import { fs, lookUp } from "../fs.ts";
 import { isGranted, refTimer, type Timer } from "../runtime.ts";
 import { isBeaconAlive, removeBeacon, startBeacon } from "./beacon.ts";
 
@@ -67,7 +67,9 @@ export async function isLeased(
   signal?: AbortSignal,
 ): Promise<boolean> {
   // A run with the system's lock needs no permission for this one.
-  if (!isGranted({ name: "read", path: folder })) return false;
+  if (!isGranted({ name: "read", path: folder }) || !lookUp(folder)) {
+    return false;
+  }
   for (const id of await ownersIn(folder)) {
     if (await isBeaconAlive(id) ?? await isRenewed(`${folder}/${id}`, signal)) {
       return true;

@@ -6,11 +6,12 @@ import { infoOf, NodeFile } from "./file.ts";
 /** Deno's file functions over those of Node and Bun. Errors stay Node's. */
 export function nodeFileSystem(): FileSystem {
   nodeProcess();
-  const { promises: fs, constants } = builtin("fs", "use files");
+  const { promises: fs, constants, lstatSync } = builtin("fs", "use files");
   return {
     open: NodeFile.open,
     stat: (path) => fs.stat(path).then(infoOf),
     lstat: (path) => fs.lstat(path).then(infoOf),
+    lstatSync: (path) => infoOf(lstatSync(path)),
     realPath: (path) => fs.realpath(path),
     async readLink(path) {
       const bytes = await fs.readlink(path, "buffer");

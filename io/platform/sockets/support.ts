@@ -1,11 +1,6 @@
 /** Which Deno has the sockets that the fault server needs. */
 
-import { isDeno } from "../runtime.ts";
-
-function isDenoFrom(version: string): boolean {
-  return isDeno() &&
-    Deno.version.deno.localeCompare(version, "en", { numeric: true }) >= 0;
-}
+import { isDenoFrom } from "../runtime.ts";
 
 /** Whether the fault server can run here. */
 export function canServeFaults(): boolean {
