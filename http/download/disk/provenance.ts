@@ -12,6 +12,8 @@ export interface Provenance {
   urlHash: string;
   /** That of a signed URL without its signature. */
   unsignedUrlHash?: string | undefined;
+  /** If that is the URL of a mirror, the hash of the download's own. */
+  mirrorOf?: string | undefined;
   /** The caller's checksum, as `ALGORITHM:HEX`. */
   checksum?: string | undefined;
 }

@@ -38,6 +38,7 @@ export function formatState(state: State): string {
     formatVersion: 1,
     urlHash,
     unsignedUrlHash: state.unsignedUrlHash,
+    mirrorOf: state.mirrorOf,
     checksum: state.checksum,
     name: state.name,
     size: version.size ?? null,
@@ -86,12 +87,12 @@ export function parseState(text: string): State | undefined {
   }
   if (json?.format !== FORMAT || json.formatVersion !== 1) return undefined;
   const { urlHash, sampleHash, size, type, storeDigest } = json;
-  const { unsignedUrlHash, checksum, name } = json;
+  const { unsignedUrlHash, mirrorOf, checksum, name } = json;
   const ranges = parseRanges(json.ranges, size ?? Infinity);
   const isValid = typeof urlHash === "string" &&
     typeof sampleHash === "string" && (size === null || isCount(size)) &&
     TEXTS.every((key) => json[key] === null || isHeaderValue(json[key])) &&
-    [type, unsignedUrlHash, checksum]
+    [type, unsignedUrlHash, mirrorOf, checksum]
       .every((text) => text === undefined || isHeaderValue(text)) &&
     (name === undefined || (name !== "" && name === safeName(`${name}`))) &&
     (storeDigest === undefined || isChecksum(storeDigest));
@@ -104,6 +105,7 @@ export function parseState(text: string): State | undefined {
   return {
     urlHash,
     unsignedUrlHash,
+    mirrorOf,
     checksum,
     name,
     version,

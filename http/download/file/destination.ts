@@ -45,7 +45,7 @@ export class Destination {
     this.#folder = isFolder ? path : undefined;
     this.#path = path;
     const { watchdog } = context;
-    const isOwn = async (state: State) => !!await this.endpointOf(state);
+    const isOwn = (state: State) => this.#isOwn(state);
     this.#owner = {
       isOwn,
       mayResume: async (state) =>
@@ -101,6 +101,14 @@ export class Destination {
     });
     for (const stray of this.#strays) await removeStray(stray, saved);
     return saved;
+  }
+
+  /** A mirror that has left bytes may be unknown now, or have another link. */
+  async #isOwn(state: State): Promise<boolean> {
+    if (await this.endpointOf(state)) return true;
+    const [primary] = this.#failover.endpoints;
+    const link = primary!.request && await primary!.provenance();
+    return !!link && state.mirrorOf === (link.unsignedUrlHash ?? link.urlHash);
   }
 
   get #mayNumber(): boolean {

@@ -33,8 +33,7 @@ export class Endpoint {
 
   /** What a state file records of its present link, which it must have. */
   provenance(): Promise<Provenance> {
-    const { checksum } = this.#context;
-    return this.#provenance ??= provenanceOf(this.request!.url, checksum);
+    return this.#provenance ??= this.#describe(this.request!.url);
   }
 
   /** Asks the function for a fresh link, if there is one to ask. */
@@ -57,6 +56,12 @@ export class Endpoint {
     }
     this.request = this.#prepare(link);
     this.#provenance = undefined;
+  }
+
+  async #describe(url: URL): Promise<Provenance> {
+    const primary = this.#primary?.request && await this.#primary.provenance();
+    const mirrorOf = primary?.unsignedUrlHash ?? primary?.urlHash;
+    return { ...await provenanceOf(url, this.#context.checksum), mirrorOf };
   }
 
   #prepare(link: string | URL): PreparedRequest {
