@@ -33,10 +33,6 @@ const DOCUMENTED = [
   // A failure has our error, which may come sooner.
   [/^a stream that gives an error/, /^caller: TypeError thrown -> Reason/],
   [/a control character in a header/, /^caller(.1)?:/],
-  [
-    /reading (long )?after an abort/,
-    /^caller.1.(bodyUsed|locked): false -> true/,
-  ],
 ];
 
 const AT_A_TIME = 8;

@@ -8,7 +8,10 @@ export interface Nginx extends AsyncDisposable {
   root: string;
   /** A folder beside it, for results. */
   scratch: string;
-  /** Under `gzip/` it compresses; under `slow/` each connection is limited. */
+  /**
+   * Under `gzip/` it compresses; under `slow/` each connection is limited. Under
+   * `post/` it takes anything, and logs the path in place of the range.
+   */
   url: string;
   /** The same over TLS and HTTP/2, with the certificate in `testdata/tls`. */
   tlsUrl: string;
@@ -34,7 +37,12 @@ export const NGINX: string | undefined = [
   }
 });
 
-function configuration(home: string, ports: number[], slow: string): string {
+function configuration(
+  home: string,
+  ports: number[],
+  slow: string,
+  requests: number,
+): string {
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
     .map((name) => `${name}_temp_path ${home}/tmp;`).join(" ");
   return `daemon off; master_process off; pid ${home}/pid;
@@ -42,8 +50,8 @@ function configuration(home: string, ports: number[], slow: string): string {
     http {
       ${temporary}
       sendfile on;
-      keepalive_requests 1000000;
       log_format brief '$server_protocol $status $http_range';
+      log_format uris '$server_protocol $status $uri';
       access_log ${home}/log brief;
       server {
         listen 127.0.0.1:${ports[0]};
@@ -51,6 +59,8 @@ function configuration(home: string, ports: number[], slow: string): string {
         ssl_certificate ${ROOT}testdata/tls/cert.pem;
         ssl_certificate_key ${ROOT}testdata/tls/key.pem;
         root ${home}/www;
+        keepalive_requests ${requests};
+        location /post/ { access_log ${home}/log uris; return 204; }
         location /gzip/ { alias ${home}/www/; gzip on; gzip_types *; }
         location /slow/ { alias ${home}/www/; limit_rate ${slow}; }
         location /quiet/ { alias ${home}/www/; access_log off; }
@@ -76,13 +86,19 @@ async function untilListening(port: number): Promise<void> {
   }
 }
 
-/** Starts nginx. `slow` is its `limit_rate` under `slow/`. */
-export async function startNginx(slow = "4m"): Promise<Nginx> {
+/** `slow` is the `limit_rate` under `slow/`. A connection ends after `requests`. */
+export async function startNginx(
+  slow = "4m",
+  requests = 1_000_000,
+): Promise<Nginx> {
   const home = await Deno.makeTempDir({ prefix: "sluice-nginx-" });
   const ports = freePorts();
   await Deno.mkdir(`${home}/www`);
   await Deno.mkdir(`${home}/scratch`);
-  await Deno.writeTextFile(`${home}/conf`, configuration(home, ports, slow));
+  await Deno.writeTextFile(
+    `${home}/conf`,
+    configuration(home, ports, slow, requests),
+  );
   let child: Deno.ChildProcess | undefined;
   const nginx: Nginx = {
     root: `${home}/www`,

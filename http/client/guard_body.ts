@@ -22,6 +22,8 @@ export interface GuardedResponse {
   length: number | undefined;
   /** Tells why it has failed, if it has. */
   source?: { failure: unknown };
+  /** The signal that ends it. */
+  signal?: AbortSignal | undefined;
 }
 
 /** A body that is dropped unread gives up its connection when it is collected. */
@@ -93,5 +95,6 @@ function guardBody(
     forgotten?.register(stream, reader);
   }
   const headers = headersAsRead(head.headers, { ...content, length });
-  return { head, headers, body: stream, length, source: body };
+  const { signal } = call.request;
+  return { head, headers, body: stream, length, source: body, signal };
 }

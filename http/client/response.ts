@@ -61,12 +61,13 @@ class FetchedResponse extends Response {
   }
 
   override bytes(): Promise<Bytes> {
-    return this.#readSized() ?? this.#read(() => super.bytes());
+    return this.#read(() => this.#readSized() ?? super.bytes());
   }
 
   override arrayBuffer(): Promise<ArrayBuffer> {
-    return this.#readSized()?.then(({ buffer }) => buffer) ??
-      this.#read(() => super.arrayBuffer());
+    return this.#read(() =>
+      this.#readSized()?.then(({ buffer }) => buffer) ?? super.arrayBuffer()
+    );
   }
 
   override text(): Promise<string> {
@@ -85,9 +86,13 @@ class FetchedResponse extends Response {
     return this.#read(() => super.formData());
   }
 
-  /** Chromium says "Failed to fetch", whatever a body has failed with. */
   #read<T>(read: () => Promise<T>): Promise<T> {
+    const { signal, body } = this.#fetched;
+    if (signal?.aborted && body === this.body && !this.bodyUsed) {
+      return Promise.reject(signal.reason);
+    }
     if (!fetchTraits().hidesBodyErrors || this.bodyUsed) return read();
+    // Chromium says "Failed to fetch", whatever a body has failed with.
     return read().catch((error) => {
       throw this.#fetched.source?.failure ?? error;
     });

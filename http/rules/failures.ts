@@ -20,9 +20,12 @@ const NOT_TLS = /InvalidContentType|wrong.version.number/i;
 const NOT_CONNECTED =
   /tcp connect error|dns error|Proxy server unreachable|unsuccessful tunnel|ERR_PROXY|ECONNREFUSED|ConnectionRefused|ENOTFOUND|EAI_AGAIN/;
 
-/** An HTTP/2 stream that the server refused, or left out of its GOAWAY. */
+/**
+ * An HTTP/2 stream that the server refused, or left out of its GOAWAY; or one
+ * that was still waiting for its turn then, which hyper drops or cancels.
+ */
 const REFUSED_STREAM =
-  /refused stream|connection error received|REFUSED_STREAM|HTTP2RefusedStream/;
+  /refused stream|connection error received|REFUSED_STREAM|HTTP2RefusedStream|dropped the dispatch task|client error \(Canceled\)/;
 
 /** Faults of a certificate, in plain words. */
 const CERTIFICATE_FAULTS: [RegExp, string][] = [

@@ -48,7 +48,7 @@ export function byteStreamOf(reader: Input): ReadableStream<Bytes> {
       } else controller.enqueue(chunk as Bytes);
     },
     cancel: (reason) => reader.abort(reason),
-  });
+  }, Object.create(null));
 }
 
 /** Answers a BYOB read whose buffer, of `size` bytes, may have been moved. */

@@ -27,14 +27,9 @@ Deno.test("entries bundle for browsers, and the root shakes", async () => {
 Deno.test("the Deploy function runs on Deno 2.5.0", async () =>
   await checkDeployFunction(await install("Deno 2.5.0")));
 
-/** The README's `deno.json` for a Deno without `deno link`. */
-const CONFIGS = {
-  "Deno 2.5.0": { links: [ROOT], nodeModulesDir: "auto" },
-  "Deno 2.1.4": { patch: [ROOT] },
-};
-
-for (const [deno, config] of Object.entries(CONFIGS)) {
-  Deno.test(`${deno} finds a clone by its deno.json`, async () => {
+for (const deno of ["Deno 2.5.0", "Deno 2.1.4"]) {
+  Deno.test(`${deno}, which has no \`deno link\`, imports a clone`, async () => {
+    const config = { imports: { "@sluice/io": `${ROOT}mod.ts` } };
     await using folder = await tempFolder();
     const cwd = folder.path;
     await Deno.writeTextFile(
@@ -43,7 +38,7 @@ for (const [deno, config] of Object.entries(CONFIGS)) {
     );
     await Deno.writeTextFile(
       `${cwd}/main.js`,
-      `import { countLines } from "jsr:@sluice/io";
+      `import { countLines } from "@sluice/io";
       console.log(\`\${await countLines(new Blob(["a\\nb"]))}\`);`,
     );
     assertEquals(
