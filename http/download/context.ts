@@ -25,6 +25,9 @@ const DEFAULTS: RequestOptions = {
   retry: { limit: 5, delay: 500 },
 };
 
+/** Ends what a finished download still has open. Nobody is told of it. */
+const ENDED = Symbol("ended");
+
 /** What the parts of one download share: its options, clocks and calls. */
 export class DownloadContext {
   readonly options: DownloadOptions;
@@ -80,7 +83,7 @@ export class DownloadContext {
         this.watchdog.throwIfFailed();
         return await work();
       } finally {
-        this.watchdog.fail(new DOMException("It has ended", "AbortError"));
+        this.watchdog.fail(ENDED);
         this.#client.release();
       }
     });

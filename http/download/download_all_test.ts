@@ -87,13 +87,13 @@ Deno.test("no file of a list replaces another, or passes for it", async () => {
   assertEquals([again, t.requests.length], [first, 2]);
   assertEquals(t.folder.names(), ["a-1.bin", "a.bin"]);
 
-  const at = (url) => ({ url: t.url + url, path: "c" });
+  const at = (url, path) => ({ url: t.url + url, path });
   for (const concurrency of [1, 2]) {
     for (
       const [list, ifExists] of [
         [["1/b.bin", "2/b.bin"], "skip"],
         [["1/d.bin", "2/d.bin"], "update"],
-        [[at("1"), at("2")], undefined],
+        [[at("1", "c"), at("2", "./c")], undefined],
       ]
     ) {
       await assertRejects(

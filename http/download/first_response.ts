@@ -43,10 +43,13 @@ export async function requestFirst(
   // Deno leaves the answer to a range as it was sent, whatever coding we accept.
   ranged ||= headers?.get("accept-encoding") !== "identity";
   for (;; ranged = false) {
-    const response = await send(call, {
-      ...ranged && { range: "bytes=0-" },
-      ...since && { "if-modified-since": since.toUTCString() },
-    });
+    const response = await send(
+      call,
+      !ranged && !since ? undefined : {
+        ...ranged && { range: "bytes=0-" },
+        ...since && { "if-modified-since": since.toUTCString() },
+      },
+    );
     const { status, content: { range, size, coding } } = response;
     if (status === 304 && since) return firstResponseOf(response, undefined);
     const storeDigest = storeDigestOf(response.headers, bodyFactsOf(response));

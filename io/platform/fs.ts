@@ -20,10 +20,15 @@ export function fs(): FileSystem {
  * is in use.
  */
 export function lookUp(path: string): FileInfo | undefined {
+  // A name that is free is the rule, and the stack of its error the main cost.
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, "stackTraceLimit", 0);
   try {
     return fs().lstatSync(path);
   } catch {
     return undefined;
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
   }
 }
 

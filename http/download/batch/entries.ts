@@ -2,7 +2,7 @@
 
 import { checkPath, inFolder } from "../../../copy/fs/primitives/paths.ts";
 import { describe, hasMethod } from "../../../io/checks/check.ts";
-import { isAbsolute, resolve } from "../../../io/platform/path.ts";
+import { isAbsolute } from "../../../io/platform/path.ts";
 import { parseHeaders } from "../../client/request.ts";
 import type { DownloadOptions, DownloadUrl } from "../types.ts";
 import type { DownloadAllOptions, DownloadEntry } from "./types.ts";
@@ -38,11 +38,16 @@ function optionsOf(
 ): Task["options"] {
   const given = own.path === undefined ? "" : checkPath("path", own.path);
   // The slash at the end keeps a missing folder from being taken for a file.
-  const path = folder === undefined || isAbsolute(given)
+  const path = folder === undefined || (given && isAbsolute(given))
     ? given || "."
     : inFolder(folder, given);
-  const headers = parseHeaders(shared.headers);
-  parseHeaders(own.headers).forEach((value, name) => headers.set(name, value));
+  let headers = shared.headers as Headers;
+  if (own.headers !== undefined) {
+    headers = new Headers(headers);
+    parseHeaders(own.headers).forEach((value, name) =>
+      headers.set(name, value)
+    );
+  }
   const set = Object.entries(own).filter(([, value]) => value !== undefined);
   return { ...shared, ...Object.fromEntries(set), path, headers };
 }
@@ -54,7 +59,7 @@ function identityOf({ url, options }: Task): string | undefined {
   const href = URL.canParse(url) ? new URL(url).href.replace(/#.*/s, "") : url;
   const headers = [...options.headers as Headers];
   return JSON.stringify(
-    [href, resolve(path), checksum, ifExists, maxBytes, headers],
+    [href, path, checksum, ifExists, maxBytes, headers],
   );
 }
 
@@ -73,7 +78,8 @@ export function tasksOf(
     throw new TypeError(`${name} belongs to one file, not to the list`);
   }
   const { path, concurrency: _, onSettled: __, ...rest } = options;
-  const shared = { ...rest, rate: undefined, onProgress: undefined };
+  const headers = parseHeaders(rest.headers);
+  const shared = { ...rest, headers, rate: undefined, onProgress: undefined };
   const folder = path === undefined ? path : checkPath("path", path);
   const seen = new Map<string, Task>();
   return Array.from(downloads, (item, index) => {

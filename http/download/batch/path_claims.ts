@@ -1,6 +1,6 @@
 import { printable } from "../../../io/checks/printable.ts";
 import { systemError } from "../../../io/platform/errors.ts";
-import { resolve } from "../../../io/platform/path.ts";
+import { basename, resolve } from "../../../io/platform/path.ts";
 import { safeUrl } from "../../rules/secrets.ts";
 import { parseChecksum } from "../verify/checksum.ts";
 import type { Task } from "./entries.ts";
@@ -17,12 +17,15 @@ export class PathClaims {
   /** The first task to want each path. */
   readonly #wanted = new Map<string, Task>();
   readonly #saved = new Map<string, Task>();
+  /** The first path that has ended in each name. */
+  readonly #spellings = new Map<string, string>();
   readonly #running = new Set<Task>();
 
   /** Of two entries that give one path, the one that starts first gets it. */
   start(task: Task): void {
     this.#running.add(task);
-    const key = resolve(task.options.path);
+    if (/(^\.|[/\\])$/.test(task.options.path)) return;
+    const key = this.#keyOf(task.options.path);
     if (!this.#holderOf(key)) this.#wanted.set(key, task);
   }
 
@@ -31,7 +34,7 @@ export class PathClaims {
    * if one has saved other content there.
    */
   claim(task: Task, path: string): void {
-    const key = resolve(path);
+    const key = this.#keyOf(path);
     const holder = this.#holderOf(key);
     if (!holder) this.#wanted.set(key, task);
     const refusal = (why: string) => printable(`Cannot write ${path}: ${why}`);
@@ -52,7 +55,15 @@ export class PathClaims {
   /** `path` is where the task has saved or found its file, if it has. */
   end(task: Task, path: string | undefined): void {
     this.#running.delete(task);
-    if (path !== undefined) this.#saved.set(resolve(path), task);
+    if (path !== undefined) this.#saved.set(this.#keyOf(path), task);
+  }
+
+  /** The same for all spellings of a path. Only those of one name need resolving. */
+  #keyOf(path: string): string {
+    const first = this.#spellings.get(basename(path)) ?? path;
+    this.#spellings.set(basename(path), first);
+    if (path === first) return first;
+    return resolve(path) === resolve(first) ? first : resolve(path);
   }
 
   #holderOf(key: string): Task | undefined {

@@ -56,8 +56,8 @@ export function partialBeside(
 ): Promise<PartialFile> {
   return claimName(path, async (base) => {
     const stem = await stemOf(base);
-    const state = await readState(stem + STATE_SUFFIX);
     const part = lookUp(stem + PART_SUFFIX);
+    const state = part ? await readState(stem + STATE_SUFFIX) : "missing";
     if (typeof state === "object" && await owner.isOwn(state)) {
       return await partialAt(base, owner);
     }

@@ -28,6 +28,8 @@ export interface PartialFileOwner {
   isOwn(state: State): Promise<boolean>;
   /** Whether its bytes may be resumed, which a checksum allows for any link. */
   mayResume(state: State): Promise<boolean>;
+  /** Whether the finished file is to replace one of its name. */
+  replaces: boolean;
   /** Ends the wait for a lock. */
   signal?: AbortSignal;
   /** Is told if a save in the background fails. */
@@ -82,7 +84,7 @@ export class PartialFile {
   ): Promise<PartialFile | undefined> {
     const path = await stemOf(base) + PART_SUFFIX;
     // Until it gets the mode of the file it replaces, it must hide as much.
-    const mode = lookUp(base) ? 0o600 : 0o666;
+    const mode = owner.replaces && lookUp(base) ? 0o600 : 0o666;
     let file;
     try {
       file = await LockedFile.open(path, { mode, signal: owner.signal });

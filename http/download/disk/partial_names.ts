@@ -15,8 +15,9 @@ const MAX_STEM_BYTES = MAX_NAME_BYTES - (STATE_SUFFIX + DRAFT_SUFFIX).length;
  * too long, the start of the name and a hash of all of it.
  */
 export async function stemOf(path: string): Promise<string> {
-  const encoder = new TextEncoder();
   const name = basename(path);
+  if (3 * name.length <= MAX_STEM_BYTES) return path;
+  const encoder = new TextEncoder();
   const bytes = encoder.encode(name);
   if (bytes.length <= MAX_STEM_BYTES) return path;
   const tail = `~${(await sha256Hex(bytes)).slice(0, 16)}`;

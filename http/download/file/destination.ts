@@ -30,6 +30,7 @@ export class Destination {
   readonly #owner: PartialFileOwner;
   readonly #strays: string[] = [];
   #path: string;
+  #namedBy: FirstResponse | undefined;
   /** The last file that was found not to have the checksum. */
   #hashed: string | undefined;
 
@@ -51,6 +52,7 @@ export class Destination {
       mayResume: async (state) =>
         await isOwn(state) ||
         mayShareChecksum(state, await failover.current.provenance()),
+      replaces: !this.#mayNumber,
       signal: watchdog.signal,
       onError: (error) => watchdog.fail(error),
     };
@@ -86,7 +88,7 @@ export class Destination {
 
   /** Takes the name from `first`, whose content is to fill the partial file. */
   rename(first: FirstResponse): void {
-    if (this.#folder === undefined) return;
+    if (this.#folder === undefined || first === this.#namedBy) return;
     this.#choose(this.#nameIn(this.#folder, first));
     this.partial!.name = basename(this.#path);
   }
@@ -119,7 +121,7 @@ export class Destination {
     const session = this.#session;
     const url = this.#namingUrl;
     const guess = inFolder(folder, fileNameOf(undefined, [url]));
-    const isLikely = namesItsFile(url);
+    const isLikely = !this.#mayNumber && namesItsFile(url);
     this.#context.report({ path: guess });
     const early = await this.#judge(guess, isLikely);
     if (early) return early;
@@ -152,6 +154,7 @@ export class Destination {
       })
       : await partialAt(path, this.#owner);
     this.partial.name = basename(path);
+    this.#namedBy = first;
     return undefined;
   }
 
@@ -162,7 +165,7 @@ export class Destination {
 
   #nameIn(folder: string, { response }: FirstResponse): string {
     const { headers, target } = response;
-    const urls = [target, this.#namingUrl, this.#failover.url];
+    const urls = [...new Set([target, this.#namingUrl, this.#failover.url])];
     return inFolder(folder, fileNameOf(headers, urls.filter((url) => !!url)));
   }
 

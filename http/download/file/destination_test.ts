@@ -173,3 +173,12 @@ Deno.test("onStatus has the name before the first request, and then the server's
   await t.run({ path: t.folder.path, onStatus }, `${t.url}latest`);
   assertEquals(seen, [["latest", 0], ["a.bin", 1]]);
 });
+
+Deno.test("a file that gets a number has the mode of any new file", async () => {
+  await using t = await prepare({ body });
+  const modes = [];
+  for (const _ of [1, 2]) {
+    modes.push(Deno.statSync((await t.run({ path: t.folder.path })).path).mode);
+  }
+  assertEquals(modes[1], modes[0]);
+});

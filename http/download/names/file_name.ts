@@ -18,6 +18,7 @@ const DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/
 const SCRIPT = /\.(php\d?|phtml|aspx?|as[hm]x|jspx?|f?cgi|cfm|do|action)$/i;
 
 function shorten(name: string): string {
+  if (3 * name.length <= MAX_NAME_BYTES) return name;
   const encoder = new TextEncoder();
   if (encoder.encode(name).length <= MAX_NAME_BYTES) return name;
   const { extension } = splitExtension(name);
@@ -39,7 +40,8 @@ export function safeName(name: string): string {
 
 /** `urls` are those of the response and of the request, in that order. */
 export function fileNameOf(headers: Headers | undefined, urls: URL[]): string {
-  const fromServer = namesIn(headers?.get("content-disposition") ?? "");
+  const disposition = headers?.get("content-disposition");
+  const fromServer = disposition ? namesIn(disposition) : [];
   const fromUrls = urls.map(({ pathname }) =>
     safeName(fromBytes(unescapeBytes(pathname)))
   ).filter(Boolean);
