@@ -253,6 +253,26 @@ export const CLIENT_CHECKS = {
     assertEquals(protocol, /Deno|Node 26/.test(runtime) ? "h2" : "http/1.1");
   },
 
+  async "a download to a sink takes a mirror, and verifies or says why not"(
+    { serve, runtime },
+  ) {
+    const gone = await serve({ size: 9, always: { status: 404 } });
+    const { url } = await serve({ size: 9 });
+    const run = (checksum) =>
+      sluice.download(() => gone.url, {
+        sink: new WritableStream(),
+        mirrors: [url],
+        checksum,
+      });
+    assertEquals((await run()).size, 9);
+    await assertRejects(
+      () => run("0".repeat(64)),
+      /Chromium|workerd/.test(runtime)
+        ? /Cannot verify a checksum/
+        : /ChecksumError/,
+    );
+  },
+
   async "a download to a sink and a remote file resume"({ serve }) {
     const { url } = await serve({ size: SIZE, faults: [CUT, null, null, CUT] });
     assertContent(await downloadToSink(url), SIZE);

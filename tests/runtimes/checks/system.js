@@ -110,6 +110,63 @@ export const SYSTEM_CHECKS = {
     assertEquals(fs.readdirSync(folder), ["file"]);
   },
 
+  async "a run that has kept another out can still end"({ serve }) {
+    const faults = [{ at: 500_000, effect: "stall" }];
+    const { url, requests } = await serve({ size: SIZE, faults });
+    const folder = newFolder();
+    const path = `${folder}/file`;
+    const controller = new AbortController();
+    const first = sluice.download(url, { path, signal: controller.signal });
+    while ((await requests()).length === 0);
+    await assertRejects(() => run(["get", url, "-o", path]), /another/);
+    controller.abort();
+    await assertRejects(() => first, /Abort/);
+    await sluice.download(url, { path });
+    assertEquals(fs.readdirSync(folder), ["file"]);
+  },
+
+  async "a gzip response that is cut downloads whole"({ serve }) {
+    for (const segments of [1, 4]) {
+      const faults = [{ at: 2000, effect: "close" }];
+      const { url } = await serve({ size: SIZE, encoding: "gzip", faults });
+      const options = { path: newFolder(), segments, retry: { delay: 0 } };
+      const { path, encoding } = await sluice.download(url, options);
+      const saved = fs.readFileSync(path);
+      const plain = encoding
+        ? await sluice.readAll(sluice.decompress(saved))
+        : saved;
+      assertContent(plain, SIZE);
+    }
+  },
+
+  async "a list is fetched through a mirror, and not again"({ serve }) {
+    const broken = await serve({ size: SIZE, faults: [CUT, { status: 404 }] });
+    const { url } = await serve({ size: SIZE, etag: "changing" });
+    const files = [
+      { url: broken.url, mirrors: [url], path: "a/b", checksum },
+      { url: `${url}c.bin`, ifExists: "skip" },
+    ];
+    const options = { path: `${newFolder()}/new`, createFolders: true };
+    for (const skipped of [[null, null], ["checksum", "exists"]]) {
+      const results = await sluice.downloadAll(files, options);
+      assertEquals(results.map((result) => result.skipped), skipped);
+      for (const { path } of results) {
+        assertContent(fs.readFileSync(path), SIZE);
+      }
+    }
+  },
+
+  async "get trusts --cacert, and writes to standard output"({ serve }) {
+    const { url, ca } = await serve({ size: 100, tls: true });
+    const path = `${newFolder()}/ca.pem`;
+    fs.writeFileSync(path, ca);
+    await assertRejects(() => run(["get", url, "-o-"]), /not signed/);
+    assertEquals(
+      await run(["get", url, "-o-", "--cacert", path]),
+      text(content(100)),
+    );
+  },
+
   async "Ctrl-C ends the command with 130"({ serve }) {
     const { url } = await serve({
       size: SIZE,
