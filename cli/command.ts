@@ -1,4 +1,4 @@
-import { parseArgs } from "../io/platform/arguments.ts";
+import { parseArgs } from "../io/platform/parse_args.ts";
 
 /** A subcommand of `sluice`. */
 export interface Command {

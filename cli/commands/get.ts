@@ -1,7 +1,7 @@
 import type { TraceEvent } from "../../http/options/types.ts";
 import type { Command } from "../command.ts";
-import { parseGet } from "../get/arguments.ts";
-import { connect } from "../get/connect.ts";
+import { parseGet } from "../get/parse_get.ts";
+import { clientFor } from "../get/get_client.ts";
 import { getOne } from "../get/get_one.ts";
 import { HELP } from "../get/help.ts";
 import { traceLines } from "../get/messages.ts";
@@ -16,7 +16,7 @@ export const command: Command = {
     const run = get.isBatch
       ? (await import("../get/get_many.ts")).getMany
       : getOne;
-    const client = await connect(get);
+    const client = await clientFor(get);
     const status = new Status({ quiet: get.quiet });
     const onTrace = get.verbose
       ? (event: TraceEvent) => status.warn(...traceLines(event))

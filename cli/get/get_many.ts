@@ -9,7 +9,7 @@ import { stdout } from "../../io/platform/stdio.ts";
 import { ReportedError } from "../command.ts";
 import type { Status } from "../status/status.ts";
 import { formatDuration, formatSize } from "../units.ts";
-import type { GetArguments } from "./arguments.ts";
+import type { GetArguments } from "./parse_get.ts";
 import { failureLine, keptLine, successLine } from "./messages.ts";
 
 type Outcome = PromiseSettledResult<DownloadResult>;

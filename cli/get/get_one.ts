@@ -4,7 +4,7 @@ import { isErrorKind } from "../../io/platform/errors.ts";
 import { stdout } from "../../io/platform/stdio.ts";
 import { ReportedError } from "../command.ts";
 import type { Status } from "../status/status.ts";
-import type { GetArguments } from "./arguments.ts";
+import type { GetArguments } from "./parse_get.ts";
 import { failureLine, keptLine, successLine } from "./messages.ts";
 
 /** `sluice get` of one URL. */

@@ -23,7 +23,7 @@ import type { Endpoint } from "../sources/endpoint.ts";
 import type { Failover } from "../sources/failover.ts";
 import type { DownloadResult } from "../types.ts";
 import { Verifier } from "../verify/verifier.ts";
-import { Destination, type Skip } from "./destination.ts";
+import { FileDestination, type Skip } from "./file_destination.ts";
 import { Session } from "./session.ts";
 
 /** How often to restart because the content or a range did not fit. */
@@ -40,7 +40,7 @@ export class FileDownload {
   readonly #context: DownloadContext;
   readonly #failover: Failover;
   readonly #session: Session;
-  readonly #destination: Destination;
+  readonly #destination: FileDestination;
   /** Where the bytes on disk are from, as far as that is known. */
   #endpoint: Endpoint | undefined;
   #isLoaded = false;
@@ -63,7 +63,7 @@ export class FileDownload {
     this.#context = context;
     this.#failover = failover;
     this.#session = new Session(context, failover);
-    this.#destination = new Destination(
+    this.#destination = new FileDestination(
       context,
       failover,
       this.#session,

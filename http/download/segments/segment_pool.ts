@@ -12,7 +12,7 @@ import type { PartialFile } from "../disk/partial_file.ts";
 import type { DownloadContext } from "../context.ts";
 import type { FileVersion } from "../file_version.ts";
 import { type FirstResponse, firstResponseOf } from "../first_response.ts";
-import { Plan, type Segment, speedOf } from "./plan.ts";
+import { type Segment, SegmentPlan, speedOf } from "./segment_plan.ts";
 import { gaps, sizeOf } from "../ranges.ts";
 import type { Verifier } from "../verify/verifier.ts";
 
@@ -38,7 +38,7 @@ export class SegmentPool {
   readonly #partial: PartialFile;
   readonly #version: FileVersion;
   readonly #verifier: Verifier;
-  readonly #plan: Plan;
+  readonly #plan: SegmentPlan;
   readonly #segments: number;
   readonly #createCall: (lane: number) => Call;
   readonly #calls: Call[] = [];
@@ -69,7 +69,7 @@ export class SegmentPool {
     const missing = gaps(partial.ranges, size);
     // Even a whole file needs one answer, to show that it is still current.
     const last = { start: Math.max(size - 1, 0), end: size };
-    this.#plan = new Plan(missing.length > 0 ? missing : [last]);
+    this.#plan = new SegmentPlan(missing.length > 0 ? missing : [last]);
   }
 
   /** Settles when no worker runs and no write is pending. */

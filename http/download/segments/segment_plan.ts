@@ -30,7 +30,7 @@ export function speedOf(segment: Segment, now: number): number {
 }
 
 /** Hands out the missing bytes of a file, each to one worker at a time. */
-export class Plan {
+export class SegmentPlan {
   readonly #free: Range[];
   readonly #taken = new Set<Segment>();
   /** Where each segment was when its watch began. */

@@ -8,7 +8,7 @@ import { fs } from "../../io/platform/fs.ts";
 import { commandConnection } from "../../io/platform/fetch/command_connection.ts";
 import { env } from "../../io/platform/process.ts";
 import { note } from "../terminal.ts";
-import type { GetArguments } from "./arguments.ts";
+import type { GetArguments } from "./parse_get.ts";
 
 async function readCertificates(what: string, path: string): Promise<string> {
   const bytes = await fs().readFile(path).catch((error) => {
@@ -21,7 +21,7 @@ async function readCertificates(what: string, path: string): Promise<string> {
 }
 
 /** The caller must close the client. */
-export async function connect(
+export async function clientFor(
   { caFile, proxy }: GetArguments,
 ): Promise<Client> {
   const caCerts = caFile === undefined

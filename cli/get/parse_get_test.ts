@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { UsageError } from "../command.ts";
-import { parseGet } from "./arguments.ts";
+import { parseGet } from "./parse_get.ts";
 
 const URL = "https://example.com/a";
 

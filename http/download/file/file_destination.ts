@@ -19,7 +19,7 @@ import type { Session } from "./session.ts";
 export type Skip = Required<Pick<DownloadResult, "path" | "size" | "skipped">>;
 
 /** Which file a download is to make, whether it must, and in which partial file. */
-export class Destination {
+export class FileDestination {
   /** Set once it is locked. The caller must commit or abandon it. */
   partial: PartialFile | undefined;
   readonly #context: DownloadContext;

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { seeded } from "../../../testing/random.ts";
-import { Plan } from "./plan.ts";
+import { SegmentPlan } from "./segment_plan.ts";
 import { gaps, sizeOf, union } from "../ranges.ts";
 
 const MiB = 2 ** 20;
@@ -25,7 +25,7 @@ Deno.test("union and gaps agree with a set of bytes", () => {
 });
 
 Deno.test("a free worker takes most of the slowest one's rest", () => {
-  const plan = new Plan([{ start: 0, end: 12 * MiB }]);
+  const plan = new SegmentPlan([{ start: 0, end: 12 * MiB }]);
   plan.divide(3);
   const [fast, middling, slow] = [0, 0, 0].map(() => plan.claim(0));
   fast.position = fast.end;
@@ -38,7 +38,7 @@ Deno.test("a free worker takes most of the slowest one's rest", () => {
 });
 
 Deno.test("a rest of 1 MiB is still split", () => {
-  const plan = new Plan([{ start: 0, end: MiB }]);
+  const plan = new SegmentPlan([{ start: 0, end: MiB }]);
   const first = plan.claim(0);
   assertEquals(plan.claim(1, 1).start, first.end);
 });
@@ -47,7 +47,7 @@ Deno.test("workers of any speeds fetch each byte once", () => {
   for (let seed = 0; seed < 100; seed++) {
     const random = seeded(seed);
     const size = 1 + random(20 * MiB);
-    const plan = new Plan([{ start: 0, end: size }]);
+    const plan = new SegmentPlan([{ start: 0, end: size }]);
     plan.divide(4);
     const speeds = [0, 0, 0, 0].map(() => 1 + random(MiB));
     const segments = speeds.map(() => plan.claim(0));
@@ -70,7 +70,7 @@ Deno.test("workers of any speeds fetch each byte once", () => {
 
 Deno.test("a segment crawls if it has lately been much slower than another", () => {
   const crawlsAfter = (moved, speed) => {
-    const plan = new Plan([{ start: 0, end: MiB }]);
+    const plan = new SegmentPlan([{ start: 0, end: MiB }]);
     const segment = plan.claim(0);
     segment.position = MiB - 100_000;
     assertEquals(plan.findCrawler(10, speed), undefined);
