@@ -138,7 +138,7 @@ export class DownloadContext {
     if (!this.settings.resume) return "resume is turned off";
     if (!hasOffsets(version)) {
       return "the server compresses it and this runtime decodes it; " +
-        "a later Deno would keep the bytes as sent";
+        "Deno 2.9.6 would keep the bytes as sent";
     }
     return this.mayJoin(version)
       ? undefined

@@ -121,7 +121,14 @@ Deno.test("a file that keeps changing is given up", async () => {
       i,
     ) => [{ effect: "replace", body: noise(9000, i + 1) }, cut(5000)],
   });
-  await assertRejects(() => t.run(), ChangedError, "ETag has changed");
+  let status;
+  const onStatus = (latest) => status = latest;
+  await assertRejects(
+    () => t.run({ onStatus }),
+    ChangedError,
+    "ETag has changed",
+  );
+  assertStringIncludes(status.cannotResume, "a checksum would");
   assertEquals(t.eventsOf("restart").length, 5);
   assert(!t.folder.names().includes("file"));
 });

@@ -1,6 +1,5 @@
 import { ChangedError, ChecksumError } from "../../../io/errors.ts";
 import { waitToRetry } from "../../client/retry.ts";
-import { whyUnrelated } from "../../rules/continuation.ts";
 import {
   cannotFetch,
   isTransient,
@@ -8,7 +7,6 @@ import {
   UnrelatedContentError,
 } from "../../rules/failures.ts";
 import { parseHttpDate } from "../../rules/retry.ts";
-import { isUnrelated } from "../../rules/version.ts";
 import type { DownloadContext } from "../context.ts";
 import type { PartialFile } from "../disk/partial_file.ts";
 import {
@@ -24,6 +22,7 @@ import type { Failover } from "../sources/failover.ts";
 import type { DownloadResult } from "../types.ts";
 import { Verifier } from "../verify/verifier.ts";
 import { FileDestination, type Skip } from "./file_destination.ts";
+import { checkReplacement } from "./replacement.ts";
 import { Session } from "./session.ts";
 
 /** How often to restart because the content or a range did not fit. */
@@ -34,6 +33,9 @@ const PARALLEL_RESTARTS = 2;
 
 const NO_RANGES = "the server ignores ranges; " +
   "a mirror that serves them, and a checksum, would let it resume";
+
+const KEEPS_CHANGING = "each answer looks like another version; " +
+  "if only the server's tags differ, a checksum would let it resume";
 
 /** A download into a partial file, which restarts when it cannot resume. */
 export class FileDownload {
@@ -165,7 +167,10 @@ export class FileDownload {
     } catch (error) {
       context.watchdog.throwIfFailed();
       this.#session.first = pool.first;
-      if (pool.areRangesIgnored) context.report({ cannotResume: NO_RANGES });
+      if (pool.areRangesIgnored) {
+        const cannotResume = context.whyNotResumable(version) ?? NO_RANGES;
+        context.report({ cannotResume });
+      }
       await this.#recover(partial, error, pool.areRangesIgnored);
       return false;
     }
@@ -192,7 +197,11 @@ export class FileDownload {
         partial.version = withoutValidators(version);
         return;
       }
-      if (this.#restarts++ >= MAX_RESTARTS) throw error;
+      if (this.#restarts++ >= MAX_RESTARTS) {
+        const mayBeByNode = !areRangesIgnored && !context.checksum;
+        if (mayBeByNode) context.report({ cannotResume: KEEPS_CHANGING });
+        throw error;
+      }
       if (this.#restarts >= PARALLEL_RESTARTS) this.#session.segments = 1;
       this.#obstacle = reasonOf(error);
       return;
@@ -223,7 +232,15 @@ export class FileDownload {
     // The bytes on disk stay until the server has sent what may replace them.
     const first = await this.#session.open();
     const { version } = first;
-    if (ranges.length > 0) this.#checkReplacement(known!, version, isSame);
+    if (ranges.length > 0) {
+      const mayAskAnother = !!context.checksum && this.#failover.hasUntried;
+      checkReplacement(known!, {
+        url,
+        version,
+        isSameEndpoint: isSame,
+        mayAskAnother,
+      });
+    }
     if (ranges.length > 0 && !this.#obstacle) {
       // Mirrors that each break once must not take turns for ever.
       const most = context.budget.refetches + this.#failover.endpoints.length;
@@ -254,26 +271,6 @@ export class FileDownload {
     return isSame || context.checksum
       ? undefined
       : "bytes from two mirrors are joined only under a checksum";
-  }
-
-  /** Throws unless `next` is plausibly a new version of the file. */
-  #checkReplacement(
-    known: FileVersion,
-    next: FileVersion,
-    isSame: boolean,
-  ): void {
-    const { url, hasUntried } = this.#failover;
-    // Another server may well differ in its types and validators.
-    if (isUnrelated(known, next) && (isSame || /html/.test(next.type ?? ""))) {
-      const why = `cannot resume: ${whyUnrelated(next)}`;
-      throw new UnrelatedContentError(cannotFetch(url, why));
-    }
-    const isOtherSize = next.size !== undefined && known.size !== undefined &&
-      next.size !== known.size;
-    if (this.#context.checksum && isOtherSize && hasUntried) {
-      const why = `cannot resume: it has ${next.size} bytes, not ${known.size}`;
-      throw new ChangedError(cannotFetch(url, why));
-    }
   }
 
   #announce(reason: string): void {
