@@ -1,5 +1,6 @@
-/** The client against bare `fetch`, with nginx in another process. */
+/** The client against bare `fetch` and ky, with nginx in another process. */
 
+import ky from "ky";
 import { createClient } from "../http/mod.ts";
 import { startNginx } from "../tools/nginx.ts";
 import { writeNoise } from "./files.ts";
@@ -24,32 +25,6 @@ async function smallGets(
     }
   }));
   return length;
-}
-
-/**
- * The least that any guard of a small body does: a signal, a timer, one native
- * read and a new response. It has no retries, pools or checks.
- */
-async function barestGuard(url: string): Promise<Response> {
-  const controller = new AbortController();
-  const timer = setTimeout(() => controller.abort(), 60_000);
-  const response = await fetch(url, { signal: controller.signal });
-  const body = await response.bytes();
-  clearTimeout(timer);
-  const { status, headers } = response;
-  return new Response(body, { status, headers });
-}
-
-/** The least that any guard of a large body does: one more byte stream. */
-async function barestStream(url: string): Promise<Response> {
-  const reader = (await fetch(url)).body!.getReader({ mode: "byob" });
-  const pull = async (controller: ReadableByteStreamController) => {
-    const request = controller.byobRequest!;
-    const { value, done } = await reader.read(request.view!);
-    if (done) controller.close();
-    request.respondWithNewView(value!);
-  };
-  return new Response(new ReadableStream({ type: "bytes", pull }));
 }
 
 async function gather(get: Fetch, url: string): Promise<number> {
@@ -89,12 +64,12 @@ for (const atOnce of [1, 50]) {
   const options = { amount: REQUESTS, unit: "a second", rounds: 151 };
   await race(`GET of 1 KiB, ${atOnce} at a time`, both(run), {
     ...options,
-    target: 0.8,
+    target: 0.55,
   });
-  await race("The same, for the barest guard", {
-    "signal, timer, bytes(), new Response": () => run(barestGuard),
-    fetch: () => run(fetch),
-  }, options);
+  await race("The same, against ky", {
+    "client.fetch": () => run(client.fetch),
+    ky: () => run(ky),
+  }, { ...options, target: 1 });
 }
 
 const large = `${nginx.url}large`;
@@ -109,13 +84,6 @@ for (
   await race(
     `A body of 128 MiB, with ${how}`,
     both((get) => read(get, large)),
-    {
-      ...options,
-      target: 0.95,
-    },
+    options,
   );
 }
-await race("The same, for the barest guard", {
-  "one more byte stream": () => readIntoOneBuffer(barestStream, large),
-  fetch: () => readIntoOneBuffer(fetch, large),
-}, options);

@@ -2,7 +2,7 @@ import { checkHttp, isHttp } from "../rules/url.ts";
 import { createTransport, type Transport } from "../transport/transport.ts";
 import { clientFetches } from "../transport/base_fetch.ts";
 import { Call } from "../transport/call.ts";
-import { fetchGuarded } from "./guard_body.ts";
+import { fetchHead } from "./guard_body.ts";
 import { prepare } from "./request.ts";
 import { responseOf } from "./response.ts";
 import { DEFAULT_SETTINGS, override } from "../options/settings.ts";
@@ -67,7 +67,7 @@ export function createClient(options: ClientOptions = {}): Client {
     const call = new Call(transport, settings, request);
     try {
       call.watchdog.throwIfFailed();
-      if (isHttp(request.url)) return responseOf(await fetchGuarded(call));
+      if (isHttp(request.url)) return responseOf(call, await fetchHead(call));
       return await fetchLocal(call, input);
     } catch (error) {
       call.fail(error);

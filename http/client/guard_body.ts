@@ -22,37 +22,38 @@ export interface GuardedResponse {
   length: number | undefined;
   /** Tells why it has failed, if it has. */
   source?: { failure: unknown };
-  /** The signal that ends it. */
-  signal?: AbortSignal | undefined;
 }
 
 /** A body that is dropped unread gives up its connection when it is collected. */
 const forgotten = globalThis.FinalizationRegistry &&
   new FinalizationRegistry<ChunkReader>((reader) => reader.close().catch(noop));
 
-/** Sends the request. On failure the caller must fail `call`. */
-export async function fetchGuarded(call: Call): Promise<GuardedResponse> {
-  const mayResume = call.settings.resume && call.request.method === "GET";
+function mayResume({ settings, request }: Call): boolean {
+  return settings.resume && request.method === "GET";
+}
+
+/**
+ * Sends the request, and reads a small body ahead. On failure the caller must
+ * fail `call`.
+ */
+export async function fetchHead(call: Call): Promise<ResponseReader> {
   while (true) {
     const head = await send(call);
     try {
       if (head.isSmall) await head.readAhead();
     } catch (error) {
       // Nothing has been handed over, so any new answer will do.
-      if (mayResume && await waitToRetry(call, error)) continue;
+      if (mayResume(call) && await waitToRetry(call, error)) continue;
     }
     call.watchdog.throwIfFailed();
     if (head.isWhole) call.close();
     else call.watchdog.unref();
-    return guardBody(call, head, mayResume);
+    return head;
   }
 }
 
-function guardBody(
-  call: Call,
-  head: ResponseReader,
-  mayResume: boolean,
-): GuardedResponse {
+/** The body of `head`, resumed and confirmed as far as the evidence allows. */
+export function guardBody(call: Call, head: ResponseReader): GuardedResponse {
   const { status, content } = head;
   let { length } = content;
   if (!head.hasBody) {
@@ -73,7 +74,7 @@ function guardBody(
     Object.assign(span, { position: 0, end: content.size ?? Infinity });
     length = content.size;
   }
-  const isContent = mayResume &&
+  const isContent = mayResume(call) &&
     (status === 200 || status === 203 || range === content.range);
   const { validator, encoding } = version;
   const compares = !validator && status !== 206 && head.isSmall;
@@ -95,6 +96,5 @@ function guardBody(
     forgotten?.register(stream, reader);
   }
   const headers = headersAsRead(head.headers, { ...content, length });
-  const { signal } = call.request;
-  return { head, headers, body: stream, length, source: body, signal };
+  return { head, headers, body: stream, length, source: body };
 }

@@ -1,18 +1,33 @@
 import type { Bytes } from "../../io/chunks/bytes.ts";
 import { fetchTraits } from "../../io/platform/fetch.ts";
 import { withoutFragment } from "../rules/url.ts";
-import type { GuardedResponse } from "./guard_body.ts";
+import type { Call } from "../transport/call.ts";
+import type { ResponseReader } from "../transport/response_reader.ts";
+import { guardBody, type GuardedResponse } from "./guard_body.ts";
 import { readSized } from "./read_sized.ts";
 
 /** What a response of `fetch` tells, and a constructed one cannot be told. */
-interface Fetched extends GuardedResponse {
+interface Fetched {
+  call: Call;
+  head: ResponseReader;
+  /** Unset while the response holds the bytes of a small body themselves. */
+  guarded: GuardedResponse | undefined;
   /** For a clone: Node cancels a body when its first response is collected. */
   copy?: Response;
 }
 
-/** A true `Response` around our own body, which tells what the native one does. */
+type Method = "arrayBuffer" | "blob" | "bytes" | "formData" | "json" | "text";
+
+/**
+ * A true `Response` around our own body, which tells what the native one does.
+ *
+ * A stream costs a small request a quarter of its time. So a body that has all
+ * arrived gets its stream only when `body` is asked for.
+ */
 class FetchedResponse extends Response {
   readonly #fetched: Fetched;
+  /** Holds such a late stream, and from then on answers for the body. */
+  #streamed: Response | undefined;
 
   static {
     // Libraries compare it, and use it to make responses of their own.
@@ -35,9 +50,8 @@ class FetchedResponse extends Response {
   }
 
   override get url(): string {
-    return withoutFragment(
-      this.#fetched.head.target ?? this.#fetched.head.hop.url,
-    );
+    const { target, hop } = this.#fetched.head;
+    return withoutFragment(target ?? hop.url);
   }
 
   override get redirected(): boolean {
@@ -60,61 +74,94 @@ class FetchedResponse extends Response {
     return FetchedResponse.#tell(this, "headers");
   }
 
+  override get body(): Response["body"] {
+    const fetched = this.#fetched;
+    if (!fetched.guarded && !super.bodyUsed) {
+      fetched.guarded = guardBody(fetched.call, fetched.head);
+      const { body, headers } = fetched.guarded;
+      this.#streamed = new Response(body, { status: super.status, headers });
+    }
+    return this.#streamed?.body ?? super.body;
+  }
+
+  override get bodyUsed(): boolean {
+    return this.#streamed?.bodyUsed ?? super.bodyUsed;
+  }
+
   override bytes(): Promise<Bytes> {
-    return this.#read(() => this.#readSized() ?? super.bytes());
+    return this.#readSized() ?? this.#read("bytes");
   }
 
   override arrayBuffer(): Promise<ArrayBuffer> {
-    return this.#read(() =>
-      this.#readSized()?.then(({ buffer }) => buffer) ?? super.arrayBuffer()
-    );
+    return this.#readSized()?.then(({ buffer }) => buffer) ??
+      this.#read("arrayBuffer");
   }
 
   override text(): Promise<string> {
-    return this.#read(() => super.text());
+    return this.#read("text");
   }
 
   override json(): ReturnType<Response["json"]> {
-    return this.#read(() => super.json());
+    return this.#read("json");
   }
 
   override blob(): Promise<Blob> {
-    return this.#read(() => super.blob());
+    return this.#read("blob");
   }
 
   override formData(): Promise<FormData> {
-    return this.#read(() => super.formData());
-  }
-
-  #read<T>(read: () => Promise<T>): Promise<T> {
-    const { signal, body } = this.#fetched;
-    if (signal?.aborted && body === this.body && !this.bodyUsed) {
-      return Promise.reject(signal.reason);
-    }
-    if (!fetchTraits().hidesBodyErrors || this.bodyUsed) return read();
-    // Chromium says "Failed to fetch", whatever a body has failed with.
-    return read().catch((error) => {
-      throw this.#fetched.source?.failure ?? error;
-    });
-  }
-
-  /** After `clone()`, the body is a stream of the runtime's making. */
-  #readSized(): Promise<Bytes> | undefined {
-    const { body, length } = this.#fetched;
-    if (!body || length === undefined || body !== this.body) return undefined;
-    return body.locked || this.bodyUsed ? undefined : readSized(body, length);
+    return this.#read("formData");
   }
 
   override clone(): Response {
-    const copy = super.clone();
+    const copy = this.body && this.#streamed?.clone() || super.clone();
     return new FetchedResponse(copy.body, copy, { ...this.#fetched, copy });
+  }
+
+  /** Whether the body is unread, and has not been split by `clone()`. */
+  get #isIntact(): boolean {
+    const { guarded } = this.#fetched;
+    return !this.bodyUsed &&
+      (!guarded || (guarded.body !== null && guarded.body === this.body));
+  }
+
+  #read<T>(method: Method): Promise<T> {
+    const { call: { request: { signal } }, guarded } = this.#fetched;
+    if (signal?.aborted && this.#isIntact) return Promise.reject(signal.reason);
+    const isHidden = fetchTraits().hidesBodyErrors && !this.bodyUsed;
+    const reading = Response.prototype[method].call(this.#streamed ?? this);
+    // Chromium says "Failed to fetch", whatever a body has failed with.
+    return isHidden
+      ? reading.catch((error) =>
+        Promise.reject(guarded?.source?.failure ?? error)
+      )
+      : reading;
+  }
+
+  #readSized(): Promise<Bytes> | undefined {
+    const { call, guarded: { body, length } = {} } = this.#fetched;
+    const isReadable = body && !body.locked && !call.request.signal?.aborted;
+    return isReadable && length !== undefined && this.#isIntact
+      ? readSized(body, length)
+      : undefined;
   }
 }
 
-/** The response to hand to the caller. */
-export function responseOf(guarded: GuardedResponse): Response {
-  const { head, headers, body } = guarded;
+/** The response to hand to the caller, by default with the body of `head`. */
+export function responseOf(
+  call: Call,
+  head: ResponseReader,
+  guarded: GuardedResponse | undefined = head.wholeBody
+    ? undefined
+    : guardBody(call, head),
+): Response {
   // `Deno.serve` sends what the constructor got, and that refuses odd statuses.
   const status = head.status >= 200 && head.status < 600 ? head.status : 502;
-  return new FetchedResponse(body, { status, headers }, guarded);
+  const { body, headers } = guarded ??
+    { body: head.wholeBody!, headers: head.headers };
+  return new FetchedResponse(body, { status, headers }, {
+    call,
+    head,
+    guarded,
+  });
 }

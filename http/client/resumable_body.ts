@@ -78,6 +78,10 @@ export class ResumableBody implements ChunkSource {
     if (options.compares) this.#given = new Uint8Array(span.end);
   }
 
+  get remaining(): number {
+    return Math.max(this.#span.end - this.#span.position, 0);
+  }
+
   /** Reads on from `response`, which carries `range`. */
   attach(response: ResponseReader, range: Range): this {
     this.#response = response;

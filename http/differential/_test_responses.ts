@@ -50,6 +50,10 @@ const USES = {
     reader.releaseLock();
     return [locked, cloned, await outcome(() => it.bytes())];
   },
+  "a second look at body": async (it) => {
+    await it.text();
+    return [it.body === it.body, await outcome(() => it.body.getReader())];
+  },
   "reading after one read": async (it) => {
     const reader = it.body.getReader();
     await reader.read();

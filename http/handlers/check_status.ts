@@ -38,17 +38,17 @@ export async function checkStatus(
   const { transport, settings, release } = borrow(options);
   const call = new Call(transport, settings, request);
   try {
-    let incoming = await send(call);
-    if (HEAD_REFUSED.has(incoming.response.status)) {
-      await incoming.discard();
+    let head = await send(call);
+    if (HEAD_REFUSED.has(head.response.status)) {
+      await head.discard();
       request.method = "GET";
-      incoming = await send(call);
+      head = await send(call);
     }
-    await incoming.discard();
+    await head.discard();
     call.close();
-    return responseOf({
-      head: incoming,
-      headers: incoming.headers,
+    return responseOf(call, head, {
+      head,
+      headers: head.headers,
       body: null,
       length: undefined,
     });

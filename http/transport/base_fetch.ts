@@ -1,7 +1,5 @@
 /** The `fetch` beneath a client, which may itself lead back to that client. */
 
-import { promiseTry } from "../../io/time/scheduling.ts";
-
 type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
 /** A request that has been handed on, and has no answer yet. */
@@ -41,7 +39,12 @@ export class BaseFetch {
     const pending = { url, method: init.method, tried: [...tried, fetch] };
     const key = init.signal ?? pending;
     this.#pending.set(key, this.#current = pending);
-    const responding = promiseTry(() => fetch(url, init));
+    let responding;
+    try {
+      responding = Promise.resolve(fetch(url, init));
+    } catch (error) {
+      responding = Promise.reject(error);
+    }
     this.#current = undefined;
     const forget = () => this.#pending.delete(key);
     responding.then(forget, forget);

@@ -1,4 +1,4 @@
-import { KiB } from "../../io/chunks/bytes.ts";
+import { type Bytes, KiB } from "../../io/chunks/bytes.ts";
 import type { Chunk } from "../../io/chunks/chunk_source.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { noop } from "../../io/time/scheduling.ts";
@@ -47,6 +47,8 @@ export class ResponseReader implements ResponseHead {
   readonly #isExact: boolean;
   /** The reads that `readAhead` has begun and `fill` has not handed on. */
   readonly #ahead: Promise<Chunk>[] = [];
+  /** The first chunk that was read ahead. */
+  #first: Chunk | undefined;
   #isAsked = false;
   #isWhole = false;
 
@@ -88,6 +90,14 @@ export class ResponseReader implements ResponseHead {
     return this.#isWhole;
   }
 
+  /** All of the body, if it came in one chunk and nothing needs to follow it. */
+  get wholeBody(): Bytes | undefined {
+    const isAll = this.#isExact && this.#isWhole && !this.content.isRange &&
+      this.#first?.length === this.#received &&
+      this.#received === this.content.length;
+    return isAll ? this.#first as Bytes : undefined;
+  }
+
   /** Reads as `ChunkReader.fill` does. A failure ends the exchange. */
   fill(buffer: Uint8Array): Promise<Chunk> {
     this.#isAsked = true;
@@ -115,7 +125,8 @@ export class ResponseReader implements ResponseHead {
           new Uint8Array(length - this.#received || 1),
         );
         this.#ahead.push(reading);
-        await reading;
+        const chunk = await reading;
+        this.#first ??= chunk;
       }
     };
     return new Promise((resolve, reject) => {

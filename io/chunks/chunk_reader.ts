@@ -11,7 +11,13 @@ import {
 } from "../time/scheduling.ts";
 import { type Wait, Watchdog } from "../time/watchdog.ts";
 import type { ByteReader } from "../types.ts";
-import { type Bytes, copyOf, lostBufferError, nextBuffer } from "./bytes.ts";
+import {
+  type Bytes,
+  copyOf,
+  KiB,
+  lostBufferError,
+  nextBuffer,
+} from "./bytes.ts";
 import { type Chunk, type ChunkSource, chunkSources } from "./chunk_source.ts";
 import { byteStreamOf, chunkIteratorOf } from "./web_streams.ts";
 
@@ -308,7 +314,10 @@ export class ChunkReader implements ByteReader {
     const source = this.#source;
     if (source.fill && buffer) return source.fill(buffer);
     if (source.next) return source.next(max);
-    const scratch = nextBuffer(this.#scratch);
+    const { remaining = Infinity } = source;
+    const scratch = remaining < 64 * KiB
+      ? new Uint8Array(remaining || 1)
+      : nextBuffer(this.#scratch);
     this.#scratch = undefined;
     return source.fill!(
       max < scratch.length ? scratch.subarray(0, max) : scratch,

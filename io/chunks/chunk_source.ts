@@ -21,6 +21,8 @@ export interface ChunkSource {
    * all of its `ArrayBuffer`, as a BYOB read does.
    */
   fill?(buffer: Uint8Array): PromiseLike<Chunk>;
+  /** The most bytes that are left, if known, which keeps a buffer small. */
+  readonly remaining?: number;
   /** Set if `next` never touches a chunk again, which saves a copy. */
   readonly givesOwnership?: boolean;
   /** Closes the source. Called once at most, maybe while a call is pending. */

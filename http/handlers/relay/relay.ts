@@ -1,7 +1,11 @@
 import { describe } from "../../../io/checks/check.ts";
 import { noop, onAbort } from "../../../io/time/scheduling.ts";
 import { borrow, type FetchingOptions } from "../../client/borrow.ts";
-import { fetchGuarded, type GuardedResponse } from "../../client/guard_body.ts";
+import {
+  fetchHead,
+  guardBody,
+  type GuardedResponse,
+} from "../../client/guard_body.ts";
 import { parseHeaders, prepare } from "../../client/request.ts";
 import { contentLength, hasTransferCoding } from "../../rules/content.ts";
 import { cannotFetch, isTimeout } from "../../rules/failures.ts";
@@ -183,7 +187,7 @@ export async function relay(
     const body = upload?.reader ?? (isEmpty ? new Uint8Array() : null);
     const init = { method, headers, signal, redirect: "manual" as const, body };
     call = new Call(transport, settings, prepare(target, init));
-    guarded = await fetchGuarded(call);
+    guarded = guardBody(call, await fetchHead(call));
     return await passBack(
       guarded,
       new ReverseMap(base, caller, target),
