@@ -1,5 +1,5 @@
 import { quoteMeantUrl } from "../http/rules/url.ts";
-import { isErrorKind } from "../io/platform/errors.ts";
+import { isErrorKind } from "../io/platform/system_errors.ts";
 import { onInterrupt } from "../io/platform/process.ts";
 import { canServeFaults } from "../io/platform/sockets/support.ts";
 import { type Command, ReportedError, UsageError } from "./command.ts";

@@ -11,7 +11,7 @@ import type { DetectedEncoding, EncodingOptions } from "./encoding/types.ts";
  * `DecodeError`.
  *
  * It waits for no more bytes than it needs, mostly two and never over 1,024. A
- * `ByteReader` or a cursor gets all of them back, the mark included; any other
+ * `ByteReader` or a cursor gets all of them back, the BOM included; any other
  * stream, `Reader` or body may lose its first chunk. The source stays open on
  * success and is closed on failure.
  *
@@ -29,7 +29,7 @@ import type { DetectedEncoding, EncodingOptions } from "./encoding/types.ts";
  *
  * @param source What to look at.
  * @param options What is known of the encoding, and time limits.
- * @returns The encoding, what decided, and the length of the mark.
+ * @returns The encoding, what decided, and the length of the BOM.
  */
 export async function detectEncoding(
   source: Source,

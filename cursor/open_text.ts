@@ -15,7 +15,7 @@ export interface OpenTextOptions extends DecodeOptions, CursorOptions {}
  * Finds the encoding of a source, as {@linkcode detectEncoding} does, and gives
  * a cursor on its text, without the byte-order mark. On failure the source is
  * closed. What is left of a `ByteCursor` counts as a whole text, which may have
- * a mark of its own.
+ * a BOM of its own.
  *
  * @example Read a file from Windows
  * ```ts

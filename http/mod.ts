@@ -26,7 +26,7 @@ export {
   TimeoutError,
   TruncatedError,
 } from "../io/errors.ts";
-export type { FetchingOptions } from "./client/borrow.ts";
+export type { FetchingOptions } from "./client/acquire_client.ts";
 export * from "./client/open_remote.ts";
 export { createClient } from "./client/create_client.ts";
 export type * from "./options/types.ts";

@@ -134,7 +134,7 @@ export interface FaultServer extends AsyncDisposable {
   blackhole(): void;
   /**
    * Lifts every stall, blackhole, refusal and slowdown that is in force. What
-   * was held up goes on with no byte lost. The script goes on too.
+   * was held up continues with no byte lost. The script continues too.
    */
   heal(): void;
   /** Lifts one effect and leaves the others, on one connection or everywhere. */

@@ -8,11 +8,11 @@ import { checkLimits } from "../../io/time/limits.ts";
 import type { Reader, SignalOptions } from "../../io/types.ts";
 import { tooLong } from "../iteration/arguments.ts";
 import { Borrower, type Lender } from "../iteration/borrower.ts";
-import { Gatherer } from "../iteration/gatherer.ts";
+import { ByteBuilder } from "../iteration/byte_builder.ts";
 import { WINDOW } from "../../io/kernels/kernel.ts";
 import type { Needle } from "../types.ts";
 import { Delimiters } from "./delimiters.ts";
-import { Front } from "./front.ts";
+import { PushbackReader } from "./pushback_reader.ts";
 
 /** Options for {@linkcode readUntil}. */
 export interface ReadUntilOptions extends SignalOptions {
@@ -39,7 +39,7 @@ export interface ReadUntilResult {
    */
   delimiter: Needle | null;
   /**
-   * Whether the buffer filled first. The next call goes on with the same record,
+   * Whether the buffer filled first. The next call continues with the same record,
    * of which only the delimiter may be left.
    */
   more: boolean;
@@ -49,8 +49,8 @@ export interface ReadUntilResult {
 interface Memo {
   /** The needles of recent calls, the newest first. */
   recent: Delimiters[];
-  /** In front of a bare reader. It holds what a full buffer had no room for. */
-  front?: Front | undefined;
+  /** In pushback of a bare reader. It holds what a full buffer had no room for. */
+  pushback?: PushbackReader | undefined;
   busy?: boolean;
 }
 
@@ -69,7 +69,7 @@ const FIRST_SLICE = 256;
  *
  * A `ByteReader` or a cursor is searched a chunk at a time. A bare `Reader`
  * cannot take bytes back, so it is asked for a delimiter's length at most. After
- * `more`, go on with `readUntil` on it, which holds any bytes that looked like
+ * `more`, continue with `readUntil` on it, which holds any bytes that looked like
  * the start of a delimiter. Needles that only a later byte tells apart, such as
  * `"\r"` and `"\r\n"`, need a bare reader to seek back, as a file can; on a
  * socket or a pipe they are a `TypeError`.
@@ -105,24 +105,26 @@ export async function readUntil(
   const bare = !(reader instanceof ChunkReader || chunkSources.has(reader));
   const memo = memoOf(reader, bare);
   const delimiters = delimitersOf(memo, given);
-  const front = bare ? memo.front ??= new Front(reader) : undefined;
-  const source = front?.reader ?? reader;
+  const pushback = bare
+    ? memo.pushback ??= new PushbackReader(reader)
+    : undefined;
+  const source = pushback?.reader ?? reader;
   const overshoots = bare && delimiters.nested;
   const exact = bare && !overshoots;
-  const job = { delimiters, given, exact, buffer, maxLength };
+  const search = { delimiters, given, exact, buffer, maxLength };
   memo.busy = true;
   try {
-    if (!overshoots || await front!.canStepBack(signal)) {
+    if (!overshoots || await pushback!.canStepBack(signal)) {
       // A reader of its own for each record would cost more than the search.
       const direct = signal === undefined ? lenderOf(source) : undefined;
       const result = direct
-        ? await read(direct, job)
-        : await consume(source, { signal }, (input) => read(input, job));
+        ? await read(direct, search)
+        : await consume(source, { signal }, (input) => read(input, search));
       if (direct instanceof Borrower) direct.release();
-      if (overshoots) await front!.stepBack(signal);
+      if (overshoots) await pushback!.stepBack(signal);
       // The end of a file is not for good: it may grow, or be rewound.
       const atEnd = result.delimiter === null && !result.more;
-      if (atEnd || overshoots) memo.front = undefined;
+      if (atEnd || overshoots) memo.pushback = undefined;
       return result;
     }
   } catch (error) {
@@ -179,7 +181,7 @@ function delimitersOf(
   return delimiters;
 }
 
-interface Job {
+interface Search {
   delimiters: Delimiters;
   given: readonly Needle[];
   /** Whether to ask for no byte that may lie beyond the delimiter. */
@@ -188,17 +190,17 @@ interface Job {
   maxLength: number;
 }
 
-async function read(input: Lender, job: Job): Promise<ReadUntilResult> {
-  const { delimiters: { scanner, shortest }, buffer, maxLength } = job;
+async function read(input: Lender, search: Search): Promise<ReadUntilResult> {
+  const { delimiters: { scanner, shortest }, buffer, maxLength } = search;
   const capacity = buffer?.length ?? Infinity;
-  const gathered = new Gatherer();
+  const gathered = new ByteBuilder();
   let length = 0;
   for (let slice = FIRST_SLICE;; slice = Math.min(slice * 4, WINDOW)) {
     const { held } = scanner;
     const room = capacity - length;
     // No delimiter can end, and the buffer cannot fill, in fewer bytes.
     const safe = Math.max(1, Math.min(shortest, room) - held);
-    const chunk = await input.borrow(job.exact ? safe : Infinity);
+    const chunk = await input.borrow(search.exact ? safe : Infinity);
     scanner.scan(
       chunk && chunk.length > slice ? chunk.subarray(0, slice) : chunk,
     );
@@ -215,7 +217,7 @@ async function read(input: Lender, job: Job): Promise<ReadUntilResult> {
     const bytes = buffer
       ? buffer.subarray(0, length) as Uint8Array<ArrayBuffer>
       : gathered.finish(scanner.block(size));
-    const delimiter = found ? job.given[scanner.which[0]!]! : null;
+    const delimiter = found ? search.given[scanner.which[0]!]! : null;
     const end = found ? scanner.endOf(0) : size;
     if (chunk) input.unread(chunk.subarray(Math.max(0, end - held)));
     input.unread(scanner.reset(end));

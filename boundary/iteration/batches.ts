@@ -12,7 +12,7 @@ export interface Producer<T> {
   close(reason?: unknown): Promise<void>;
 }
 
-type Step<T> = Promise<IteratorResult<T, undefined>>;
+type NextResult<T> = Promise<IteratorResult<T, undefined>>;
 
 /**
  * The one iterator behind lines, records and pieces. An item that is ready costs
@@ -42,7 +42,7 @@ export class Batches<T>
     return this;
   }
 
-  next(): Step<T> {
+  next(): NextResult<T> {
     if (this.#index < this.#batch.length && this.#isClear()) {
       const value = this.#batch[this.#index++]!;
       return Promise.resolve({ value, done: false });
@@ -50,7 +50,7 @@ export class Batches<T>
     return this.#wait(this.#takeOne);
   }
 
-  async return(): Step<never> {
+  async return(): NextResult<never> {
     const open = !this.#done;
     this.#finish();
     if (open) await this.#producer.close();
@@ -82,13 +82,13 @@ export class Batches<T>
     return rest;
   };
 
-  #wait<U>(take: () => U): Step<U> {
+  #wait<U>(take: () => U): NextResult<U> {
     if (this.#waiting++ === 0) return this.#latest = this.#answer(take);
     const answer = () => this.#answer(take);
     return this.#latest = this.#latest.then(answer, answer);
   }
 
-  async #answer<U>(take: () => U): Step<U> {
+  async #answer<U>(take: () => U): NextResult<U> {
     try {
       const turn = this.#signal && yieldIfDue();
       if (turn) await turn;

@@ -22,7 +22,7 @@ function append(
  *
  * A state is a node of the needles' trie, and stands for the bytes that could
  * still become a match; 0 stands for none. When the next byte leads nowhere,
- * the matches in `settled` are certain and the search goes on from `fallback`.
+ * the matches in `settled` are certain and the search continues from `fallback`.
  * Both are worked out here, in time and space linear in the needles.
  */
 export class Automaton {
@@ -56,7 +56,7 @@ export class Automaton {
     this.#link(needles);
   }
 
-  /** The state after `byte`, or 0 if no needle goes on that way. */
+  /** The state after `byte`, or 0 if no needle continues that way. */
   step(state: number, byte: number): number {
     if (this.#straight[state] === byte) return state + 1;
     const fork = this.#forks[state];

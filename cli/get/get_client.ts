@@ -3,7 +3,7 @@
 import { clientStates, createClient } from "../../http/client/create_client.ts";
 import type { Client } from "../../http/options/types.ts";
 import { safeUrl } from "../../http/rules/secrets.ts";
-import { reasonOf } from "../../io/platform/errors.ts";
+import { reasonOf } from "../../io/platform/system_errors.ts";
 import { fs } from "../../io/platform/fs.ts";
 import { commandConnection } from "../../io/platform/fetch/command_connection.ts";
 import { env } from "../../io/platform/process.ts";

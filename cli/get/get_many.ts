@@ -4,7 +4,7 @@ import type {
   DownloadResult,
 } from "../../http/download/types.ts";
 import { safeUrl } from "../../http/rules/secrets.ts";
-import { isErrorKind } from "../../io/platform/errors.ts";
+import { isErrorKind } from "../../io/platform/system_errors.ts";
 import { stdout } from "../../io/platform/stdio.ts";
 import { ReportedError } from "../command.ts";
 import type { Status } from "../status/status.ts";

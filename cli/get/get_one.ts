@@ -1,6 +1,6 @@
 import { download } from "../../http/download/download.ts";
 import type { DownloadOptions } from "../../http/download/types.ts";
-import { isErrorKind } from "../../io/platform/errors.ts";
+import { isErrorKind } from "../../io/platform/system_errors.ts";
 import { stdout } from "../../io/platform/stdio.ts";
 import { ReportedError } from "../command.ts";
 import type { Status } from "../status/status.ts";

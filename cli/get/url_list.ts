@@ -1,5 +1,5 @@
 import { lines } from "../../boundary/text/lines.ts";
-import { reasonOf } from "../../io/platform/errors.ts";
+import { reasonOf } from "../../io/platform/system_errors.ts";
 import { fs } from "../../io/platform/fs.ts";
 import { stdin } from "../../io/platform/stdio.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";

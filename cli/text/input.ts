@@ -3,7 +3,7 @@
 import { isSameNode } from "../../copy/fs/primitives/identity.ts";
 import { redact, safeUrl } from "../../http/rules/secrets.ts";
 import { closeResource } from "../../io/chunks/closing.ts";
-import { isErrorKind, reasonOf } from "../../io/platform/errors.ts";
+import { isErrorKind, reasonOf } from "../../io/platform/system_errors.ts";
 import { type FileInfo, fs } from "../../io/platform/fs.ts";
 import { fromFileUrl } from "../../io/platform/path.ts";
 import { stdin, stdout } from "../../io/platform/stdio.ts";

@@ -1,5 +1,5 @@
 import { openWriter } from "../../io/chunks/wrap.ts";
-import { isErrorKind, reasonOf } from "../../io/platform/errors.ts";
+import { isErrorKind, reasonOf } from "../../io/platform/system_errors.ts";
 import { stdout } from "../../io/platform/stdio.ts";
 
 const encoder = new TextEncoder();

@@ -45,7 +45,7 @@ const LINGER_TIMEOUT = 5000;
 
 /**
  * Copies between two connections in both directions, as a proxy does. The end of
- * one direction is passed on with `closeWrite()` while the other goes on, and the
+ * one direction is passed on with `closeWrite()` while the other continues, and the
  * call resolves when both have ended. On failure both connections are closed.
  *
  * If one direction fails, what has arrived for the other, such as an early 413,
@@ -111,7 +111,7 @@ export async function copyBothWays(
     return { forward, backward };
   } catch (error) {
     if (!(error instanceof TimeoutError)) {
-      await linger(ways, watchdog).catch(noop);
+      await drainAnswers(ways, watchdog).catch(noop);
     }
     watchdog.fail(error);
     await Promise.all(both.map((each) => openWriter(each).abort(error)));
@@ -122,7 +122,7 @@ export async function copyBothWays(
 }
 
 /** Waits until neither direction has anything more to do at once. */
-async function linger(ways: OneWay[], watchdog: Watchdog): Promise<void> {
+async function drainAnswers(ways: OneWay[], watchdog: Watchdog): Promise<void> {
   const deadline = performance.now() + LINGER_TIMEOUT;
   while (true) {
     const now = performance.now();

@@ -17,7 +17,7 @@ import {
   type ChunkSource,
   chunkSources,
 } from "../../io/chunks/chunk_source.ts";
-import { isPeerGone } from "../../io/platform/errors.ts";
+import { isPeerGone } from "../../io/platform/system_errors.ts";
 import { checkLimits, type Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { connectionFromNode } from "../../io/platform/node/streams.ts";

@@ -2,7 +2,7 @@ import type { ChunkSink, Report } from "../../io/chunks/chunk_sink.ts";
 import { ChunkWriter } from "../../io/chunks/chunk_writer.ts";
 import { toChunkSink } from "../../io/chunks/sinks.ts";
 import { keepOpen } from "../../io/keep_open.ts";
-import { isPeerGone } from "../../io/platform/errors.ts";
+import { isPeerGone } from "../../io/platform/system_errors.ts";
 import { deferred } from "../../io/time/scheduling.ts";
 import type { Watchdog } from "../../io/time/watchdog.ts";
 import { copy } from "../transfer/copy.ts";
@@ -15,7 +15,7 @@ const QUIET = 250;
 interface Job {
   watchdog: Watchdog;
   writeTimeout: number | undefined;
-  /** Told of a failed write, after which the direction goes on reading. */
+  /** Told of a failed write, after which the direction continues reading. */
   onFail(error: unknown): void;
 }
 

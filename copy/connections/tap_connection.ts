@@ -47,7 +47,7 @@ export interface TapOptions extends SignalOptions {
 
 /**
  * Copies each direction of a connection to a sink. The connection never waits
- * for the sinks, and goes on whatever becomes of them.
+ * for the sinks, and continues whatever becomes of them.
  *
  * A sink is closed when its direction ends, also if the connection has failed.
  * `close()` closes the connection first, and resolves when the sinks are done.

@@ -2,7 +2,7 @@ import type { ByteReader, ByteWriter, Reader, Writer } from "../../io/types.ts";
 
 /** Something that reads and writes, as `Deno.TcpConn` and `Deno.TlsConn` do. */
 export interface Connection extends Reader, Writer {
-  /** Tells the peer that no more will be written, and goes on reading. */
+  /** Tells the peer that no more will be written, and continues reading. */
   closeWrite?(): void | Promise<void>;
   /** Ends both directions. */
   close?(): void | Promise<void>;

@@ -1,4 +1,4 @@
-import { isErrorKind } from "../../io/platform/errors.ts";
+import { isErrorKind } from "../../io/platform/system_errors.ts";
 import { fs, type FsFile } from "../../io/platform/fs.ts";
 import { dirname } from "../../io/platform/path.ts";
 import { noop } from "../../io/time/scheduling.ts";

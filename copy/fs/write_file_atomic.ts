@@ -12,7 +12,7 @@ import { checkPath } from "./primitives/paths.ts";
 import { type NamedFile, withFile } from "./primitives/open_file.ts";
 import { withTemporary } from "./primitives/temporary.ts";
 import { WriteOrder } from "./primitives/write_order.ts";
-import { fileTarget } from "./target.ts";
+import { fileTarget } from "./target_path.ts";
 
 /** Options for {@linkcode writeFileAtomic}. */
 export interface WriteFileAtomicOptions extends CopyOptions {

@@ -14,7 +14,7 @@ import type {
  * source. `for await` and `readable` close it after an idle timeout too, as on
  * every exit. `timeout` counts from this call.
  *
- * @example Go on after a silence
+ * @example Continue after a silence
  * ```ts
  * import { withTimeout } from "@sluice/io/copy";
  * import { TimeoutError } from "@sluice/io/reader";

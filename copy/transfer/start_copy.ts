@@ -27,7 +27,7 @@ export interface CopyTask extends AsyncIterable<CopyEvent>, AsyncDisposable {
   readonly done: Promise<number>;
   /** Starts no more reads or writes, and stops all clocks, until `resume()`. */
   pause(): void;
-  /** Goes on after `pause()`. */
+  /** Continues after `pause()`. */
   resume(): void;
   /** Closes the source and aborts the sink, unless the copy has ended. */
   stop(): Promise<void>;

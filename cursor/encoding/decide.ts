@@ -65,7 +65,7 @@ function named(label: string, where: string): string {
   );
 }
 
-/** The mark that `head` starts with, of those that `label` allows. */
+/** The BOM that `head` starts with, of those that `label` allows. */
 function markOf(
   head: Uint8Array,
   ended: boolean,

@@ -9,7 +9,7 @@ import type { DetectedEncoding, EncodingOptions } from "./types.ts";
 
 /**
  * Finds the encoding of `input`, waiting for no more bytes than that takes. All
- * of them go back to `input`, the mark included, and after a failure too.
+ * of them go back to `input`, the BOM included, and after a failure too.
  *
  * `options` have passed `checkDecodeOptions`. `source` is what `input` was
  * opened on, for its `Content-Type`.

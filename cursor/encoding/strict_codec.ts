@@ -13,7 +13,7 @@ const ESCAPE_LENGTH = 3;
  * only say that a chunk has some.
  *
  * The last few bytes of each chunk are decoded one by one: the last that gives
- * text ends a character. From there a fresh decoder can start again after a
+ * text ends a character. From there a fresh decoder can restart after a
  * failure, and halve the chunk until one byte is left.
  */
 export class StrictCodec implements Codec {

@@ -51,7 +51,7 @@ export class Lookahead<T extends Items> {
   #barred: string | undefined;
   /** The place of `items[0]`. */
   #base = START;
-  /** The place asked for last, from which counting goes on. */
+  /** The place asked for last, from which counting continues. */
   #known = START;
 
   /** At least `history` consumed items are kept. */

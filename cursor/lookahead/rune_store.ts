@@ -25,12 +25,12 @@ export function runeOf(point: number): string {
 export class RuneStore extends Lookahead<Uint32Array> {
   readonly #invalid: DecodeOptions["invalid"];
   #decoder: ChunkDecoder;
-  /** Until it is known whether there is a mark: the label, and the bytes so far. */
+  /** Until it is known whether there is a BOM: the label, and the bytes so far. */
   #start: { label: string; head: Uint8Array } | undefined;
   /** The text added last, if it has a unit for each point: quick to slice. */
   #latest = "";
 
-  /** With a `label`, a mark that it allows overrules `origin`. */
+  /** With a `label`, a BOM that it allows overrules `origin`. */
   constructor(
     origin: Origin,
     invalid: DecodeOptions["invalid"],

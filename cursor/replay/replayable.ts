@@ -2,7 +2,7 @@ import type { ByteReader, Source } from "../../io/types.ts";
 import { Recorder } from "./recorder.ts";
 import type { RecordingOptions } from "./types.ts";
 
-/** A {@linkcode ByteReader} that can start again. */
+/** A {@linkcode ByteReader} that can restart. */
 export interface ReplayableReader extends ByteReader {
   /** Goes back to the first byte, once earlier reads have settled. */
   rewind(): Promise<void>;

@@ -5,11 +5,11 @@ import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { byteStreamOf } from "../../io/chunks/web_streams.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import { headersAsRead } from "../rules/content.ts";
-import { versionOf } from "../rules/version.ts";
+import { versionOf } from "../rules/resource_version.ts";
 import type { Call } from "../transport/call.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
 import { ResumableBody } from "./resumable_body.ts";
-import { send, waitToRetry } from "./retry.ts";
+import { send, waitToRetry } from "./send.ts";
 
 /** A response, with the body to hand on in place of its own. */
 export interface GuardedResponse {

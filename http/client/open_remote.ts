@@ -5,10 +5,14 @@ import {
 } from "../../io/seek/seekable_reader.ts";
 import { cannotFetch, statusError } from "../rules/failures.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import { type Version, versionOf } from "../rules/version.ts";
-import { borrow, type FetchingOptions, prepareRanged } from "./borrow.ts";
+import { type Version, versionOf } from "../rules/resource_version.ts";
+import {
+  acquireClient,
+  type FetchingOptions,
+  prepareRanged,
+} from "./acquire_client.ts";
 import { Call } from "../transport/call.ts";
-import { send } from "./retry.ts";
+import { send } from "./send.ts";
 import { ResumableBody } from "./resumable_body.ts";
 
 /**
@@ -40,7 +44,7 @@ export async function openRemote(
   options: FetchingOptions = {},
 ): Promise<SeekableReader> {
   const request = prepareRanged(url, options);
-  const { transport, settings, release } = borrow(options);
+  const { transport, settings, release } = acquireClient(options);
   const first = new Call(transport, settings, request);
   let version;
   try {

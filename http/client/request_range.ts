@@ -1,8 +1,8 @@
 import { judge, type Verdict } from "../rules/continuation.ts";
-import { hasOffsets, type Version } from "../rules/version.ts";
+import { hasOffsets, type Version } from "../rules/resource_version.ts";
 import type { Call } from "../transport/call.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
-import { send } from "./retry.ts";
+import { send } from "./send.ts";
 
 /** A response, and what it is good for. */
 export interface Continuation {

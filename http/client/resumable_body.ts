@@ -11,11 +11,11 @@ import {
   statusError,
   UnrelatedContentError,
 } from "../rules/failures.ts";
-import type { Version } from "../rules/version.ts";
+import type { Version } from "../rules/resource_version.ts";
 import type { Call } from "../transport/call.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
 import { type Continuation, requestRange } from "./request_range.ts";
-import { waitToResume } from "./retry.ts";
+import { waitToResume } from "./send.ts";
 
 /** The bytes that are still wanted. Its owner may lower `end` at any time. */
 export interface Span {
@@ -24,7 +24,7 @@ export interface Span {
   end: number;
 }
 
-/** How a body may go on after its response has failed or ended. */
+/** How a body may resume after its response has failed or ended. */
 export interface ResumeOptions {
   /** What is being read. What later answers add to it is filled in. */
   version: Version;

@@ -2,11 +2,11 @@ import { ProgressMeter } from "../../copy/transfer/progress.ts";
 import { Throttle } from "../../copy/transfer/throttle.ts";
 import { LimitError } from "../../io/errors.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
-import { borrow, type Borrowed } from "../client/borrow.ts";
+import { acquireClient, type ClientHandle } from "../client/acquire_client.ts";
 import type { Settings } from "../options/settings.ts";
 import type { RequestOptions } from "../options/types.ts";
 import { cannotFetch } from "../rules/failures.ts";
-import { hasOffsets } from "../rules/version.ts";
+import { hasOffsets } from "../rules/resource_version.ts";
 import { Call, type PreparedRequest } from "../transport/call.ts";
 import type { BatchLink } from "./batch/link.ts";
 import { checkDownloadOptions } from "./check_options.ts";
@@ -40,7 +40,7 @@ export class DownloadContext {
   readonly meter: ProgressMeter;
   readonly throttle: Throttle;
   readonly budget: RetryBudget;
-  readonly #client: Borrowed;
+  readonly #client: ClientHandle;
   readonly #cookies = new CookieJar();
   readonly #calls = new Set<Call>();
   #endedAttempts = 0;
@@ -55,7 +55,7 @@ export class DownloadContext {
     }
     this.options = options;
     this.batch = batch;
-    this.#client = borrow(options, DEFAULTS);
+    this.#client = acquireClient(options, DEFAULTS);
     const { settings, isRetrySet } = this.#client;
     this.settings = {
       ...settings,

@@ -1,4 +1,4 @@
-import { hasOffsets, type Version } from "../rules/version.ts";
+import { hasOffsets, type Version } from "../rules/resource_version.ts";
 import type { Checksum } from "./verify/checksum.ts";
 
 /** A version of a file, with what only a download has a use for. */

@@ -1,11 +1,11 @@
 /** The request that begins a download, and what its answer says of the file. */
 
 import { ChangedError } from "../../io/errors.ts";
-import { send } from "../client/retry.ts";
+import { send } from "../client/send.ts";
 import type { Range } from "../rules/content.ts";
 import { isAll } from "../rules/continuation.ts";
 import { cannotFetch, statusError } from "../rules/failures.ts";
-import { versionOf } from "../rules/version.ts";
+import { versionOf } from "../rules/resource_version.ts";
 import type { Call } from "../transport/call.ts";
 import type { ResponseReader } from "../transport/response_reader.ts";
 import type { DownloadContext } from "./context.ts";

@@ -1,6 +1,10 @@
-import { resolveTarget } from "../../copy/fs/target.ts";
+import { resolveTarget } from "../../copy/fs/target_path.ts";
 import { printable } from "../../io/checks/printable.ts";
-import { reasonOf, reworded, systemError } from "../../io/platform/errors.ts";
+import {
+  reasonOf,
+  reworded,
+  systemError,
+} from "../../io/platform/system_errors.ts";
 import { fs, lookUp } from "../../io/platform/fs.ts";
 import { dirname } from "../../io/platform/path.ts";
 import { noop } from "../../io/time/scheduling.ts";

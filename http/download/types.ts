@@ -1,6 +1,6 @@
 import type { ProgressOptions } from "../../copy/transfer/progress.ts";
 import type { Sink } from "../../io/types.ts";
-import type { FetchingOptions } from "../client/borrow.ts";
+import type { FetchingOptions } from "../client/acquire_client.ts";
 
 /**
  * A URL, or a function that gives a fresh one. The function is called at the

@@ -6,8 +6,8 @@ import type { Producer } from "../../boundary/iteration/batches.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { TruncatedError } from "../../io/errors.ts";
 import { noop } from "../../io/time/scheduling.ts";
-import type { Borrowed } from "../client/borrow.ts";
-import { send, waitToRetry } from "../client/retry.ts";
+import type { ClientHandle } from "../client/acquire_client.ts";
+import { send, waitToRetry } from "../client/send.ts";
 import { cannotFetch, isTransient } from "../rules/failures.ts";
 import {
   type FailedAttempt,
@@ -51,7 +51,7 @@ export class EventStream implements Producer<ServerSentEvent> {
   #stop: { error: unknown; isEnd: boolean } | undefined;
 
   constructor(
-    { transport, settings, release }: Borrowed,
+    { transport, settings, release }: ClientHandle,
     request: PreparedRequest,
     eventSettings: EventSettings,
   ) {

@@ -3,7 +3,7 @@ import { capOf, checkChoice } from "../../boundary/iteration/arguments.ts";
 import { Batches } from "../../boundary/iteration/batches.ts";
 import type { BatchedIterable } from "../../boundary/types.ts";
 import { checkOptions, describe } from "../../io/checks/check.ts";
-import { borrow } from "../client/borrow.ts";
+import { acquireClient } from "../client/acquire_client.ts";
 import { clientStates } from "../client/create_client.ts";
 import { prepare } from "../client/request.ts";
 import type { ClientRequestInit } from "../options/types.ts";
@@ -69,7 +69,7 @@ export function fetchEvents(
     );
   }
   const cap = capOf({ maxLength });
-  const borrowed = borrow(options);
+  const borrowed = acquireClient(options);
   let request: PreparedRequest | undefined;
   try {
     request = prepare(url, init as ClientRequestInit);

@@ -1,4 +1,4 @@
-import type { FetchingOptions } from "../client/borrow.ts";
+import type { FetchingOptions } from "../client/acquire_client.ts";
 import type { ClientRequestInit } from "../options/types.ts";
 
 /** Options for {@linkcode fetchEvents}. */

@@ -1,8 +1,11 @@
-import { borrow, type FetchingOptions } from "../client/borrow.ts";
+import {
+  acquireClient,
+  type FetchingOptions,
+} from "../client/acquire_client.ts";
 import { Call } from "../transport/call.ts";
 import { prepare } from "../client/request.ts";
 import { responseOf } from "../client/response.ts";
-import { send } from "../client/retry.ts";
+import { send } from "../client/send.ts";
 import { checkHttp } from "../rules/url.ts";
 
 /** How servers, and URLs that are signed for GET alone, turn down HEAD. */
@@ -35,7 +38,7 @@ export async function checkStatus(
   const { headers = {}, signal = null } = options;
   const request = prepare(url, { method: "HEAD", headers, signal });
   checkHttp(request.url);
-  const { transport, settings, release } = borrow(options);
+  const { transport, settings, release } = acquireClient(options);
   const call = new Call(transport, settings, request);
   try {
     let head = await send(call);

@@ -7,7 +7,7 @@ import {
   type ResponseHead,
   type Version,
   versionOf,
-} from "./version.ts";
+} from "./resource_version.ts";
 
 /** What an answer is good for. */
 export type Verdict =

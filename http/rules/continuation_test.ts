@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { describeContent } from "./content.ts";
 import { judge } from "./continuation.ts";
-import { isUnrelated, versionOf } from "./version.ts";
+import { isUnrelated, versionOf } from "./resource_version.ts";
 
 const DATE = "Thu, 01 Jan 2026 12:00:00 GMT";
 const EARLIER = "Thu, 01 Jan 2026 11:59:00 GMT";

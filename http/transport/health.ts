@@ -8,7 +8,7 @@ import type { HealthCheck } from "../options/settings.ts";
 import type { Exchange } from "./exchange.ts";
 
 /** The way that a request takes, for a probe to take too. */
-export interface Route {
+export interface ProbeRoute {
   /** Requests with the same key share their probes. */
   key: object;
   fetch(url: string, init: RequestInit): Promise<Response>;
@@ -26,7 +26,7 @@ const probers = new WeakMap<object, Prober>();
 /** Sends a probe, and resolves to whether it met with silence. */
 async function probe(
   url: string,
-  route: Route,
+  route: ProbeRoute,
   watchdog: Watchdog,
 ): Promise<boolean> {
   const { signal } = watchdog;
@@ -47,7 +47,7 @@ async function probe(
 /** Fails `exchange` if it is silent, and a probe on its route gets no answer. */
 export function watchHealth(
   exchange: Exchange,
-  route: Route,
+  route: ProbeRoute,
   { after, timeout, path, untilHeaders }: HealthCheck,
 ): void {
   const prober = probers.get(route.key) ??

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { assertBytes, noise } from "../../io/_test_tools.ts";
 import { HTTP2, setUp, SHORT, testProtocols } from "../_test_tools.ts";
 import { prepare } from "../client/request.ts";
-import { send } from "../client/retry.ts";
+import { send } from "../client/send.ts";
 import { TimeoutError } from "../mod.ts";
 import { DEFAULT_SETTINGS, override } from "../options/settings.ts";
 import { Call } from "./call.ts";

@@ -5,7 +5,7 @@ import { noop } from "../../io/time/scheduling.ts";
 import type { Content } from "../rules/content.ts";
 import { cutError } from "../rules/failures.ts";
 import type { Hop } from "../rules/redirect.ts";
-import type { ResponseHead } from "../rules/version.ts";
+import type { ResponseHead } from "../rules/resource_version.ts";
 import type { Exchange } from "./exchange.ts";
 
 /** A body up to this size is read ahead, and drained rather than dropped. */
@@ -16,13 +16,13 @@ export const READ_AHEAD_TIME = 100;
 
 const IDLE_TIMEOUT = 60_000;
 
-interface Input {
+interface BodyInput {
   fill(buffer: Uint8Array): Promise<Chunk>;
   abort(reason: unknown): Promise<void>;
 }
 
 /** The runtime's own byte stream needs none of the costly distrust that others get. */
-function exactInput(body: ReadableStream<Uint8Array>): Input {
+function exactInput(body: ReadableStream<Uint8Array>): BodyInput {
   const reader = body.getReader({ mode: "byob" });
   return {
     fill: (buffer) =>
@@ -43,7 +43,7 @@ export class ResponseReader implements ResponseHead {
   target: URL | undefined;
   #received = 0;
   readonly #exchange: Exchange;
-  readonly #input: Input | null;
+  readonly #input: BodyInput | null;
   readonly #isExact: boolean;
   /** The reads that `readAhead` has begun and `fill` has not handed on. */
   readonly #ahead: Promise<Chunk>[] = [];
@@ -115,7 +115,7 @@ export class ResponseReader implements ResponseHead {
 
   /**
    * Reads a small body before anybody asks, so that its connection is free even
-   * if nobody does. It waits only briefly, and `fill` goes on where it is.
+   * if nobody does. It waits only briefly, and `fill` continues where it is.
    */
   readAhead(): Promise<void> {
     const readAll = async () => {

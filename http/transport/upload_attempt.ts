@@ -5,7 +5,7 @@ import { readAll } from "../../copy/transfer/read_all.ts";
 import { KiB } from "../../io/chunks/bytes.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
-import { blobOf, sizedBody } from "../../io/platform/fetch/bodies.ts";
+import { blobOf, sizedBody } from "../../io/platform/fetch/sized_body.ts";
 import type { Limits } from "../../io/time/limits.ts";
 import { deferred, noop, promiseTry } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";

@@ -8,7 +8,7 @@ export type Chunk = Uint8Array | null;
  * and sees one call at a time. Empty chunks are skipped for it, the part of a
  * chunk beyond what was asked for is kept for it, and after the end or an error
  * it is not called again. The exception is an idle timeout, after which the
- * next call must go on where the last one stopped.
+ * next call must continue where the last one stopped.
  */
 export interface ChunkSource {
   /**

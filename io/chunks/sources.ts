@@ -164,7 +164,7 @@ type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
 
 function iterableSource(iterator: AnyIterator, owner: object): ChunkSource {
   const chunkSource = iteratorSource(iterator, owner);
-  // A generator or a Node stream goes on where it was; an array starts anew.
+  // A generator or a Node stream continues where it was; an array starts anew.
   const goesOn = iterator === owner || hasMethod(owner, "pipe");
   return goesOn ? withLeftovers(owner, chunkSource) : chunkSource;
 }

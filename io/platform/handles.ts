@@ -1,7 +1,7 @@
 /** Files opened through `node:fs`, which alone passes every flag on. */
 
 import type { FileHandle } from "node:fs/promises";
-import { codeOf, isErrorKind, systemError } from "./errors.ts";
+import { codeOf, isErrorKind, systemError } from "./system_errors.ts";
 import { builtin, isDeno } from "./runtime.ts";
 
 export type { FileHandle };

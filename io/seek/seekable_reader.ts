@@ -34,7 +34,7 @@ export interface SeekableReaderOptions extends SignalOptions {
  *
  * `open` is first called by a read, and its source serves for as long as reads
  * follow each other. Then the source is closed and the signal aborted. A source
- * may go on past `size`; one that ends before it is a `TruncatedError`. After a
+ * may continue past `size`; one that ends before it is a `TruncatedError`. After a
  * failed read the position is unchanged, and the next read opens a new source.
  *
  * @example Seek in a blob

@@ -54,7 +54,7 @@ export type ConnectionEffect =
   | {
     /**
      * New connections are refused, or get no answer to their SYN. Those that
-     * are open go on. The default moment is `"accept"`, which here means as
+     * are open continue. The default moment is `"accept"`, which here means as
      * soon as the script reaches this entry.
      */
     effect: "refuse" | "stall-connect";

@@ -17,7 +17,7 @@ export interface Content {
 
 /**
  * Content in memory. Its validators depend on the bytes alone, so a server that
- * is started again has the same; those that follow `previous` are new.
+ * is restarted has the same; those that follow `previous` are new.
  */
 export function memoryContent(bytes: Uint8Array, previous?: Content): Content {
   const hash = createHash("sha1").update(previous?.tag ?? "").update(bytes);

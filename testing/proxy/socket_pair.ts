@@ -155,14 +155,14 @@ export class SocketPair {
     this.down.flush(() => this.#after(resetGrace(this.down.written), reset));
   }
 
-  /** Sends a FIN, and goes on reading. */
+  /** Sends a FIN, and continues reading. */
   shutWrite(): void {
     this.down.stop();
     this.#client.end();
     this.#passedFin(this.down, "server-close");
   }
 
-  /** Goes on writing, and throws away what the client sends from now on. */
+  /** Continues writing, and throws away what the client sends from now on. */
   shutRead(): void {
     this.#readShut = true;
     // `Deno.serve` would take a FIN for the end of both directions.

@@ -9,7 +9,7 @@ import { quoteLabel } from "../../../cursor/encoding/labels.ts";
 import { checkLimits } from "../../../io/time/limits.ts";
 import type { ByteReader, ReadTimeouts, Source } from "../../../io/types.ts";
 import { Part, partsOf } from "../../bytes/part.ts";
-import type { PartHead } from "./headers.ts";
+import type { PartHead } from "./part_headers.ts";
 import { MultipartParser } from "./parser.ts";
 
 /** RFC 2046 allows 70 characters of a smaller set, which not all senders heed. */

@@ -10,9 +10,9 @@ import {
 import { isConnectionLoss } from "../../../io/platform/connection_loss.ts";
 import { settleWithin } from "../../../io/time/scheduling.ts";
 import type { PartSource } from "../../bytes/part.ts";
-import { Gatherer } from "../../iteration/gatherer.ts";
+import { ByteBuilder } from "../../iteration/byte_builder.ts";
 import { pump } from "../../iteration/pump.ts";
-import { parseHeaders, type PartHead } from "./headers.ts";
+import { parseHeaders, type PartHead } from "./part_headers.ts";
 import { type Token, Tokenizer } from "./tokenizer.ts";
 
 /** What ends the headers. They start with the CRLF of the delimiter's line. */
@@ -87,7 +87,7 @@ export class MultipartParser implements PartSource {
   }
 
   async #readHeaders(): Promise<PartHead> {
-    const head = new Gatherer();
+    const head = new ByteBuilder();
     let last: Uint8Array = NOTHING;
     let matched = 0;
     while (matched < BLANK_LINE.length) {

@@ -1,4 +1,4 @@
-import { isErrorKind } from "../../../io/platform/errors.ts";
+import { isErrorKind } from "../../../io/platform/system_errors.ts";
 import { fs } from "../../../io/platform/fs.ts";
 import { dirname } from "../../../io/platform/path.ts";
 import { noop } from "../../../io/time/scheduling.ts";
@@ -16,7 +16,7 @@ import { statFile } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
 import { type NamedFile, withFile } from "../primitives/open_file.ts";
 import { WriteOrder } from "../primitives/write_order.ts";
-import { fileTarget } from "../target.ts";
+import { fileTarget } from "../target_path.ts";
 
 /** Options for {@linkcode appendFileTo}. */
 export interface AppendFileToOptions extends SignalOptions, ProgressOptions {

@@ -1,4 +1,4 @@
-import { isErrorKind, reworded } from "../../../io/platform/errors.ts";
+import { isErrorKind, reworded } from "../../../io/platform/system_errors.ts";
 import { type FileInfo, fs, lutime } from "../../../io/platform/fs.ts";
 import { isWindows } from "../../../io/platform/runtime.ts";
 import { MiB } from "../../../io/chunks/bytes.ts";

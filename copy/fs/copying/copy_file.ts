@@ -4,7 +4,7 @@ import { areSameFile } from "../primitives/identity.ts";
 import { fileJob } from "../primitives/file_job.ts";
 import { notAFile } from "../primitives/file_checks.ts";
 import { checkPath, unlessMissing } from "../primitives/paths.ts";
-import { fileTarget } from "../target.ts";
+import { fileTarget } from "../target_path.ts";
 import { Copier, type CopyPathOptions, type Entry } from "./copier.ts";
 
 /** Options for {@linkcode copyFile}. */

@@ -1,4 +1,4 @@
-import { systemError } from "../../../io/platform/errors.ts";
+import { systemError } from "../../../io/platform/system_errors.ts";
 import { fs } from "../../../io/platform/fs.ts";
 import { dirname } from "../../../io/platform/path.ts";
 import { fileJob } from "../primitives/file_job.ts";

@@ -1,4 +1,7 @@
-import { isErrorKind, systemError } from "../../../io/platform/errors.ts";
+import {
+  isErrorKind,
+  systemError,
+} from "../../../io/platform/system_errors.ts";
 import { type DirEntry, type FileInfo, fs } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { setMode } from "../commit.ts";

@@ -10,7 +10,7 @@ import { syncFolder } from "../commit.ts";
 import { fileJob } from "../primitives/file_job.ts";
 import { checkMode } from "../primitives/file_checks.ts";
 import { checkPath } from "../primitives/paths.ts";
-import { fileTarget } from "../target.ts";
+import { fileTarget } from "../target_path.ts";
 import {
   type BufferPair,
   checkBufferSize,

@@ -1,4 +1,4 @@
-import { systemError } from "../../../io/platform/errors.ts";
+import { systemError } from "../../../io/platform/system_errors.ts";
 import { type FileInfo, fs } from "../../../io/platform/fs.ts";
 import { checkCount } from "../../../io/checks/check.ts";
 

@@ -1,6 +1,6 @@
-import { isErrorKind } from "../../../io/platform/errors.ts";
+import { isErrorKind } from "../../../io/platform/system_errors.ts";
 import { type FileInfo, fs } from "../../../io/platform/fs.ts";
-import { haveSameInode } from "../../../io/platform/identity.ts";
+import { haveSameInode } from "../../../io/platform/inode.ts";
 import { unlessMissing } from "./paths.ts";
 
 /** Follows links, and resolves to `undefined` where they lead to nothing. */

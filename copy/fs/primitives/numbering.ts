@@ -1,5 +1,8 @@
 import { describe } from "../../../io/checks/check.ts";
-import { isErrorKind, systemError } from "../../../io/platform/errors.ts";
+import {
+  isErrorKind,
+  systemError,
+} from "../../../io/platform/system_errors.ts";
 import { basename } from "../../../io/platform/path.ts";
 import { type NameParts, splitExtension } from "../split_extension.ts";
 

@@ -1,6 +1,10 @@
 /** Open files whose errors name their path, as the system's own do not. */
 
-import { codeOf, reasonOf, reworded } from "../../../io/platform/errors.ts";
+import {
+  codeOf,
+  reasonOf,
+  reworded,
+} from "../../../io/platform/system_errors.ts";
 import { fs, type FsFile, type OpenOptions } from "../../../io/platform/fs.ts";
 
 /** The calls of an open file that can wait for the disk. */

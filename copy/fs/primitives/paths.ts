@@ -1,4 +1,4 @@
-import { isErrorKind } from "../../../io/platform/errors.ts";
+import { isErrorKind } from "../../../io/platform/system_errors.ts";
 import { fromFileUrl, separator } from "../../../io/platform/path.ts";
 import { describe } from "../../../io/checks/check.ts";
 

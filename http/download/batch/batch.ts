@@ -6,11 +6,11 @@ import {
 import { Throttle } from "../../../copy/transfer/throttle.ts";
 import { checkCap, checkFunction } from "../../../io/checks/check.ts";
 import { printable } from "../../../io/checks/printable.ts";
-import { systemError } from "../../../io/platform/errors.ts";
+import { systemError } from "../../../io/platform/system_errors.ts";
 import { fs } from "../../../io/platform/fs.ts";
 import { noop } from "../../../io/time/scheduling.ts";
 import { Watchdog } from "../../../io/time/watchdog.ts";
-import { borrow } from "../../client/borrow.ts";
+import { acquireClient } from "../../client/acquire_client.ts";
 import { createClient } from "../../client/create_client.ts";
 import type { Client } from "../../options/types.ts";
 import { checkDownloadOptions } from "../check_options.ts";
@@ -47,7 +47,7 @@ export class Batch {
     const { concurrency = 4, rate = Infinity, onSettled, signal } = options;
     this.#concurrency = checkCap("concurrency", concurrency, 1);
     if (onSettled !== undefined) checkFunction("onSettled", onSettled);
-    borrow(options).release();
+    acquireClient(options).release();
     this.#options = options;
     this.#tasks = tasksOf(downloads, options);
     this.#watchdog = new Watchdog({ signal });

@@ -1,5 +1,5 @@
 import { printable } from "../../../io/checks/printable.ts";
-import { systemError } from "../../../io/platform/errors.ts";
+import { systemError } from "../../../io/platform/system_errors.ts";
 import { basename, resolve } from "../../../io/platform/path.ts";
 import { safeUrl } from "../../rules/secrets.ts";
 import { parseChecksum } from "../verify/checksum.ts";

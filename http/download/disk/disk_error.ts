@@ -3,7 +3,7 @@ import {
   isErrorKind,
   reasonOf,
   reworded,
-} from "../../../io/platform/errors.ts";
+} from "../../../io/platform/system_errors.ts";
 import { dirname } from "../../../io/platform/path.ts";
 
 /** `error` in its own class, with a message that names the file. */

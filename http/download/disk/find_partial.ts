@@ -3,7 +3,7 @@
 import { claimName } from "../../../copy/fs/primitives/numbering.ts";
 import { inFolder } from "../../../copy/fs/primitives/paths.ts";
 import { printable } from "../../../io/checks/printable.ts";
-import { systemError } from "../../../io/platform/errors.ts";
+import { systemError } from "../../../io/platform/system_errors.ts";
 import { lookUp } from "../../../io/platform/fs.ts";
 import {
   PartialFile,

@@ -1,5 +1,5 @@
 import { ChangedError, ChecksumError } from "../../../io/errors.ts";
-import { waitToRetry } from "../../client/retry.ts";
+import { waitToRetry } from "../../client/send.ts";
 import {
   cannotFetch,
   isTransient,

@@ -3,7 +3,7 @@
 import { ChangedError } from "../../../io/errors.ts";
 import { whyUnrelated } from "../../rules/continuation.ts";
 import { cannotFetch, UnrelatedContentError } from "../../rules/failures.ts";
-import { isUnrelated, type Version } from "../../rules/version.ts";
+import { isUnrelated, type Version } from "../../rules/resource_version.ts";
 
 /** The answer that would replace them. */
 export interface Replacement {

@@ -1,7 +1,7 @@
 import { KiB, nextBuffer } from "../../../io/chunks/bytes.ts";
 import { HttpError } from "../../../io/errors.ts";
 import { deferred } from "../../../io/time/scheduling.ts";
-import { differenceOf, versionOf } from "../../rules/version.ts";
+import { differenceOf, versionOf } from "../../rules/resource_version.ts";
 import type { Call } from "../../transport/call.ts";
 import {
   ResumableBody,
@@ -114,7 +114,7 @@ export class SegmentPool {
         segment = await this.#next(speedOf(segment, watchdog.elapsed));
       }
     } catch (error) {
-      // A server may allow fewer connections than we ask for. The others go on.
+      // A server may allow fewer connections than we ask for. The others continue.
       const mayLeave = error instanceof HttpError
         ? this.#working > 1
         : this.#busy.size > 0 && (isTransient(error) || isTimeout(error));

@@ -1,7 +1,7 @@
 import { describe } from "../../../io/checks/check.ts";
 import { TimeoutError } from "../../../io/errors.ts";
 import { promiseTry } from "../../../io/time/scheduling.ts";
-import { prepareRanged } from "../../client/borrow.ts";
+import { prepareRanged } from "../../client/acquire_client.ts";
 import { parseHeaders } from "../../client/request.ts";
 import { headersForOtherOrigin } from "../../rules/redirect.ts";
 import { parseUrl } from "../../rules/url.ts";

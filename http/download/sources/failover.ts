@@ -4,7 +4,7 @@ import {
   HttpError,
   TruncatedError,
 } from "../../../io/errors.ts";
-import { delayAfter } from "../../client/retry.ts";
+import { delayAfter } from "../../client/send.ts";
 import { isTimeout, reasonOf } from "../../rules/failures.ts";
 import {
   type FailedAttempt,

@@ -10,7 +10,7 @@ import type { DownloadOptions } from "../types.ts";
 
 const RETRY_FOR = 300_000;
 
-/** How long a download goes on without progress. All its calls share one. */
+/** How long a download continues without progress. All its calls share one. */
 export class RetryBudget {
   /** The bytes that have arrived in this run, dropped ones included. */
   received = 0;

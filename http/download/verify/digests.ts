@@ -1,7 +1,7 @@
 /** Reads the digests of a whole file that servers send. */
 
 import { isAll } from "../../rules/continuation.ts";
-import type { ResponseHead } from "../../rules/version.ts";
+import type { ResponseHead } from "../../rules/resource_version.ts";
 import { type Checksum, HEX_LENGTHS, hexOf } from "./checksum.ts";
 
 /** What the client has found the body of a response to be. */

@@ -1,6 +1,9 @@
 import { describe } from "../../../io/checks/check.ts";
 import { noop, onAbort } from "../../../io/time/scheduling.ts";
-import { borrow, type FetchingOptions } from "../../client/borrow.ts";
+import {
+  acquireClient,
+  type FetchingOptions,
+} from "../../client/acquire_client.ts";
 import {
   fetchHead,
   guardBody,
@@ -164,7 +167,7 @@ export async function relay(
   if ((base.username || base.password) && !own.has("authorization")) {
     headers.delete("authorization");
   }
-  const { transport, settings, release } = borrow(options);
+  const { transport, settings, release } = acquireClient(options);
   let call: Call | undefined;
   let upload: CallerBody | undefined;
   let guarded: GuardedResponse | undefined;

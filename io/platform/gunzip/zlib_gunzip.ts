@@ -1,4 +1,4 @@
-import { codeOf } from "../errors.ts";
+import { codeOf } from "../system_errors.ts";
 import { builtin } from "../runtime.ts";
 import type { Gunzip } from "./types.ts";
 

@@ -4,7 +4,7 @@
  * process id the random name is never given to another.
  */
 
-import { codeOf } from "../errors.ts";
+import { codeOf } from "../system_errors.ts";
 import { fs } from "../fs.ts";
 import { builtin, isGranted, isWindows } from "../runtime.ts";
 

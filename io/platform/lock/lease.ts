@@ -8,7 +8,7 @@
  * be seen, its file does, by a count that goes up. No clocks are compared.
  */
 
-import { isErrorKind, systemError } from "../errors.ts";
+import { isErrorKind, systemError } from "../system_errors.ts";
 import { fs, lookUp } from "../fs.ts";
 import { isGranted, refTimer, type Timer } from "../runtime.ts";
 import { isBeaconAlive, removeBeacon, startBeacon } from "./beacon.ts";

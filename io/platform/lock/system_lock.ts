@@ -1,6 +1,6 @@
 /** The system's own lock on a file (`flock`), as far as a runtime reaches it. */
 
-import { codeOf, isErrorKind } from "../errors.ts";
+import { codeOf, isErrorKind } from "../system_errors.ts";
 import { fs, type FsFile } from "../fs.ts";
 import { isDeno } from "../runtime.ts";
 

@@ -1,5 +1,5 @@
 import type { Stats } from "node:fs";
-import { systemError } from "../errors.ts";
+import { systemError } from "../system_errors.ts";
 import type { FileInfo, FsFile, OpenOptions } from "../fs_types.ts";
 import { builtin } from "../runtime.ts";
 

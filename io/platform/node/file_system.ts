@@ -1,4 +1,4 @@
-import { systemError } from "../errors.ts";
+import { systemError } from "../system_errors.ts";
 import type { FileSystem } from "../fs_types.ts";
 import { builtin, nodeProcess } from "../runtime.ts";
 import { infoOf, NodeFile } from "./file.ts";

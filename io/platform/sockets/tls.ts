@@ -24,7 +24,7 @@ interface Native {
 }
 
 /**
- * A paused `TLSSocket` of Deno goes on reading and keeps it all in memory. This
+ * A paused `TLSSocket` of Deno continues reading and keeps it all in memory. This
  * stops the socket beneath it too, so that the sender is held up.
  */
 function pauseTogether(secure: TLSSocket, raw: TcpSocket): void {

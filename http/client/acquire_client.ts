@@ -26,7 +26,7 @@ export interface FetchingOptions extends RequestOptions, SignalOptions {
 }
 
 /** The use of a client for one job. */
-export interface Borrowed {
+export interface ClientHandle {
   transport: Transport;
   settings: Settings;
   /** Whether the caller or its client has set `retry`. */
@@ -36,10 +36,10 @@ export interface Borrowed {
 }
 
 /** The job's options come first, then its client's, then `defaults`. */
-export function borrow(
+export function acquireClient(
   options: FetchingOptions,
   defaults: RequestOptions = {},
-): Borrowed {
+): ClientHandle {
   const { client } = options;
   const state = client && clientStates.get(client);
   if (client !== undefined && !state) {

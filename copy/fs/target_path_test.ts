@@ -6,7 +6,7 @@ import {
   runWithFilePermissions,
   testFolder,
 } from "./_test_folder.ts";
-import { resolveTarget } from "./target.ts";
+import { resolveTarget } from "./target_path.ts";
 
 const unix = { ignore: isWindows };
 
@@ -74,7 +74,7 @@ Deno.test(
   unix,
   async () => {
     const kind = await runWithFilePermissions(`
-    import { resolveTarget } from "${import.meta.resolve("./target.ts")}";
+    import { resolveTarget } from "${import.meta.resolve("./target_path.ts")}";
     console.log((await resolveTarget("/dev/null")).kind);`);
     assertEquals(kind, "special");
   },

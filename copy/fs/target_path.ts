@@ -1,4 +1,4 @@
-import { systemError } from "../../io/platform/errors.ts";
+import { systemError } from "../../io/platform/system_errors.ts";
 import { fs } from "../../io/platform/fs.ts";
 import { basename, dirname, isAbsolute } from "../../io/platform/path.ts";
 import { notAFile } from "./primitives/file_checks.ts";

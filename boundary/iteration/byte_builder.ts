@@ -3,7 +3,7 @@ import type { Bytes } from "../../io/chunks/bytes.ts";
 const EMPTY = new Uint8Array(0);
 
 /** Joins copies of pieces, in linear time and memory however small they are. */
-export class Gatherer {
+export class ByteBuilder {
   length = 0;
   #buffer: Bytes = EMPTY;
 
@@ -18,7 +18,7 @@ export class Gatherer {
     this.length = length;
   }
 
-  /** Gives away what was added, followed by `last`, and starts again. */
+  /** Gives away what was added, followed by `last`, and is empty again. */
   finish(last: Uint8Array): Bytes {
     const whole = new Uint8Array(this.length + last.length);
     if (this.length > 0) whole.set(this.#buffer.subarray(0, this.length));

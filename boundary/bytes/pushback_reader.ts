@@ -9,7 +9,7 @@ import type { Reader, Seeker } from "../../io/types.ts";
 const FROM_HERE = 1;
 
 /** A reader in front of a bare one, which holds what that cannot take back. */
-export class Front {
+export class PushbackReader {
   readonly reader: ChunkReader;
   readonly #bare: Reader;
   #unused = 0;
@@ -32,7 +32,7 @@ export class Front {
     return await this.#wait(trying, signal);
   }
 
-  /** Ends this front, and moves the bare reader back over what it holds. */
+  /** Ends this reader, and moves the bare reader back over what it holds. */
   async stepBack(signal: AbortSignal | undefined): Promise<void> {
     this.reader.release();
     if (this.#unused === 0) return;
