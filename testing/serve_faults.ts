@@ -10,7 +10,7 @@ import { checkFault, checkLasting } from "./faults/check_fault.ts";
 import { isHttpEffect, type Mode } from "./faults/kinds.ts";
 import { Routes } from "./faults/routes.ts";
 import { Script } from "./faults/script.ts";
-import { Recorder } from "./recorder.ts";
+import { RecordKeeper } from "./record_keeper.ts";
 import { responderOf } from "./origin/responder.ts";
 import { startOrigin } from "./origin/start_origin.ts";
 import { TcpProxy } from "./proxy/tcp_proxy.ts";
@@ -98,7 +98,7 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
   const mode = modeOf(options);
   const { target, onEnd, maxRecords = 100_000 } = options;
   if (onEnd !== undefined) checkFunction("onEnd", onEnd);
-  const recorder = new Recorder(checkCap("maxRecords", maxRecords), onEnd);
+  const records = new RecordKeeper(checkCap("maxRecords", maxRecords), onEnd);
   const script = new Script(options, mode);
   const routes = new Routes(options, mode);
   const address = checkAddress("", options, 0);
@@ -110,12 +110,12 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
   const tls = tlsOf(options);
 
   const faults = { script, routes, seed: options.seed ?? 0 };
-  const proxy = new TcpProxy(address, { ...next, http, tls }, faults, recorder);
+  const proxy = new TcpProxy(address, { ...next, http, tls }, faults, records);
   let stopOrigin: (() => Promise<void>) | undefined;
   let closing: Promise<void> | undefined;
   const close = () =>
     closing ??= proxy.close().then(() => {
-      recorder.close();
+      records.close();
       return stopOrigin?.();
     });
   try {
@@ -130,8 +130,8 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
   return {
     url: `${tls ? "https" : "http"}://${host}:${proxy.listener.port}/`,
     port: proxy.listener.port,
-    requests: recorder.requests,
-    connections: recorder.connections,
+    requests: records.requests,
+    connections: records.connections,
     apply(effect, connection) {
       checkFault(effect, http ? "body" : mode, !!tls);
       if (
@@ -154,7 +154,7 @@ export function serveFaults(options: FaultServerOptions): FaultServer {
       script.enqueue(entries);
       proxy.applyPortFault();
     },
-    until: (predicate, options) => recorder.until(predicate, options),
+    until: (predicate, options) => records.until(predicate, options),
     close,
     [Symbol.asyncDispose]: close,
   };

@@ -8,8 +8,8 @@ import {
 import { type Command, UsageError } from "../command.ts";
 import { note } from "../terminal.ts";
 import { serveControl } from "./serve/control.ts";
-import { HELP, parseServe } from "./serve/flags.ts";
-import { toJson, toLine } from "./serve/records.ts";
+import { HELP, parseServe } from "./serve/parse_serve.ts";
+import { toJson, toLine } from "./serve/log_format.ts";
 
 function listening<T>(port: number | undefined, listen: () => T): T {
   try {

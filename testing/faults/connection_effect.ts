@@ -1,5 +1,5 @@
 /** The error codes of HTTP/2 in order, from 0 (RFC 9113, section 7). */
-export const ERROR_CODES = [
+export const ERROR_CODES: readonly Http2ErrorCode[] = [
   "NO_ERROR",
   "PROTOCOL_ERROR",
   "INTERNAL_ERROR",
@@ -14,10 +14,25 @@ export const ERROR_CODES = [
   "ENHANCE_YOUR_CALM",
   "INADEQUATE_SECURITY",
   "HTTP_1_1_REQUIRED",
-] as const;
+];
 
 /** An error code of HTTP/2, by its name or its number. */
-export type Http2ErrorCode = typeof ERROR_CODES[number] | number;
+export type Http2ErrorCode =
+  | "NO_ERROR"
+  | "PROTOCOL_ERROR"
+  | "INTERNAL_ERROR"
+  | "FLOW_CONTROL_ERROR"
+  | "SETTINGS_TIMEOUT"
+  | "STREAM_CLOSED"
+  | "FRAME_SIZE_ERROR"
+  | "REFUSED_STREAM"
+  | "CANCEL"
+  | "COMPRESSION_ERROR"
+  | "CONNECT_ERROR"
+  | "ENHANCE_YOUR_CALM"
+  | "INADEQUATE_SECURITY"
+  | "HTTP_1_1_REQUIRED"
+  | number;
 
 /** `"up"` is from the client, and `"down"` is to it. */
 export type FaultDirection = "up" | "down";
@@ -151,7 +166,7 @@ export type ConnectionEffect =
   };
 
 /** The effects that stay in force until they are lifted. */
-export const LASTING_EFFECTS = [
+export const LASTING_EFFECTS: readonly LastingEffectName[] = [
   "stall",
   "blackhole",
   "refuse",
@@ -160,7 +175,15 @@ export const LASTING_EFFECTS = [
   "throttle",
   "slice",
   "fail-handshake",
-] as const;
+];
 
 /** The name of an effect that stays in force until it is lifted. */
-export type LastingEffectName = typeof LASTING_EFFECTS[number];
+export type LastingEffectName =
+  | "stall"
+  | "blackhole"
+  | "refuse"
+  | "stall-connect"
+  | "latency"
+  | "throttle"
+  | "slice"
+  | "fail-handshake";

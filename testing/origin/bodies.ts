@@ -4,7 +4,7 @@ import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { noop, onAbort } from "../../io/time/scheduling.ts";
-import { flipFirst } from "../proxy/pipe.ts";
+import { flipFirst } from "../proxy/link.ts";
 import type { Transaction } from "../proxy/transaction.ts";
 
 /** More than the window that `Deno.serve` gives an HTTP/2 stream. */

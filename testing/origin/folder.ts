@@ -1,7 +1,7 @@
 import { join, sep } from "node:path";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { describe } from "../../io/checks/check.ts";
-import type { Content } from "./content.ts";
+import type { Representation } from "./representation.ts";
 
 /** The real path of a folder, ending in a separator. */
 export function checkRoot(root: string): string {
@@ -36,7 +36,7 @@ async function locate(
 export async function fileContent(
   root: string,
   pathname: string,
-): Promise<Content | undefined> {
+): Promise<Representation | undefined> {
   const path = await locate(root, pathname);
   if (path === undefined) return undefined;
   const file = await Deno.open(path);

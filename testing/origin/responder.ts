@@ -7,7 +7,7 @@ import type { RequestRecord } from "../records.ts";
 import { toBytes } from "../to_bytes.ts";
 import type { FaultHandlerInfo, FaultServerOptions } from "../types.ts";
 import { partsOf, type ResponseParts, textResponse } from "./response_parts.ts";
-import { contentResponse, memoryContent } from "./content.ts";
+import { contentResponse, memoryContent } from "./representation.ts";
 import { checkRoot, fileContent } from "./folder.ts";
 import { distort, substituteFor } from "./http_effects.ts";
 

@@ -1,7 +1,7 @@
 import { KiB } from "../../io/chunks/bytes.ts";
 import { deferred, noop, onAbort } from "../../io/time/scheduling.ts";
 import { findEffect } from "../faults/kinds.ts";
-import type { Mutable } from "../recorder.ts";
+import type { Mutable } from "../record_keeper.ts";
 import type { RequestRecord } from "../records.ts";
 import type { Transaction } from "../proxy/transaction.ts";
 import { STREAM_HEADER } from "../proxy/codecs/http2.ts";
@@ -78,14 +78,14 @@ export async function serveRequest(
   connection: ProxyConnection,
   responder: Responder,
 ): Promise<Response> {
-  const { recorder, destination: { tls } } = connection.host;
+  const { records, destination: { tls } } = connection.host;
   const h2 = connection.record.protocol === "h2";
   const headers = new Headers(request.headers);
   const stream = Number(headers.get(STREAM_HEADER)?.split(",").at(-1));
   if (h2) headers.delete(STREAM_HEADER);
   const url = request.url.replace(/^http:/, tls ? "https:" : "$&");
   const head = { method: request.method, url, headers };
-  const record = recorder.addRequest(head, connection.record);
+  const record = records.addRequest(head, connection.record);
   const transaction = connection.begin(record, stream);
   const { watchdog } = transaction;
   const controller = new AbortController();
@@ -125,14 +125,14 @@ export async function serveRequest(
     const parts = await (wantsUpgrade ? pending : watchdog.wait(pending));
     if (parts.upgrade) {
       if (transaction.live) record.status = parts.status;
-      recorder.changed();
+      records.changed();
       return parts.upgrade;
     }
     transaction.reach("headers");
     await transaction.proceed("down");
     watchdog.throwIfFailed();
     record.status = parts.status;
-    recorder.changed();
+    records.changed();
     return responseOf(parts, transaction, record);
   } catch (error) {
     pending?.then(cancelBody, noop);

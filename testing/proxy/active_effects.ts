@@ -1,6 +1,6 @@
 import type { FaultDirection } from "../faults/connection_effect.ts";
 import type { ConnectionEffect } from "../faults/fault.ts";
-import { type Shape, UNSHAPED } from "./pipe.ts";
+import { type Shape, UNSHAPED } from "./link.ts";
 
 /** An effect that holds bytes up or slows them, for as long as it lasts. */
 export type TrafficEffect = ConnectionEffect & {

@@ -7,7 +7,7 @@ import type { Routes } from "../faults/routes.ts";
 import { seeded } from "../random.ts";
 import type { Script } from "../faults/script.ts";
 import type { Listener } from "./listener.ts";
-import type { Mutable, Recorder } from "../recorder.ts";
+import type { Mutable, RecordKeeper } from "../record_keeper.ts";
 import type {
   ConnectionEnd,
   ConnectionRecord,
@@ -18,8 +18,8 @@ import { Transaction, type TransactionHost } from "./transaction.ts";
 import { Http1Codec } from "./codecs/http1.ts";
 import { PREFACE } from "./codecs/http2_frames.ts";
 import { Http2Codec } from "./codecs/http2.ts";
-import type { Codec } from "./codecs/codec.ts";
-import { tcpCodec } from "./codecs/tcp.ts";
+import type { WireCodec } from "./codecs/wire_codec.ts";
+import { rawCodec } from "./codecs/raw.ts";
 import { type Destination, SocketPair } from "./socket_pair.ts";
 
 type OpenRequest = Mutable<RequestRecord>;
@@ -27,7 +27,7 @@ type OpenRequest = Mutable<RequestRecord>;
 /** What a connection needs from the server around it. */
 export interface ConnectionHost {
   destination: Destination;
-  recorder: Recorder;
+  records: RecordKeeper;
   /** Open connections by the port that the origin sees them come from. */
   byPort: Map<number, ProxyConnection>;
   script: Script;
@@ -46,7 +46,7 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
   readonly faults: FaultRunner = new FaultRunner(this);
   readonly #effects = this.faults.effects;
   readonly #transactions = new Map<Transaction, OpenRequest | undefined>();
-  #codec: Codec | undefined;
+  #codec: WireCodec | undefined;
   #firstBytes: Uint8Array = new Uint8Array();
   #port: number | undefined;
   #entry: Fault[] | undefined;
@@ -56,7 +56,7 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
 
   constructor(socket: TcpSocket, host: ConnectionHost) {
     this.host = host;
-    this.record = host.recorder.addConnection();
+    this.record = host.records.addConnection();
     const { remoteAddress: hostname = "", remotePort: port = 0 } = socket;
     this.remote = { hostname, port };
     const random = seeded(host.seed, this.record.id);
@@ -74,7 +74,7 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
     return this.host.listener;
   }
 
-  get codec(): Codec | undefined {
+  get codec(): WireCodec | undefined {
     return this.#codec;
   }
 
@@ -96,7 +96,7 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
       this.record.protocol = "tcp";
       const transaction = new Transaction(schedule, this);
       this.#transactions.set(transaction, undefined);
-      this.#codec = tcpCodec(this.sockets, transaction);
+      this.#codec = rawCodec(this.sockets, transaction);
     }
     this.faults.trigger(schedule.filter(({ at }) => at === "accept"));
     this.#started = true;
@@ -132,7 +132,7 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
     const transaction = new Transaction(scheduled, this);
     transaction.onReceive = (received) => {
       request.bytesReceived = received;
-      this.host.recorder.changed();
+      this.host.records.changed();
     };
     this.#transactions.set(transaction, request);
     this.#codec?.track?.(transaction, request.method, stream);
@@ -148,13 +148,13 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
   }
 
   report(transaction: Transaction): void {
-    const { recorder } = this.host;
+    const { records } = this.host;
     const request = this.#transactions.get(transaction);
     if (request) {
       request.bytesSent = transaction.sent;
       request.ended = transaction.ended;
-      if (request.ended) recorder.ended(request);
-      else recorder.changed();
+      if (request.ended) records.ended(request);
+      else records.changed();
     }
     if (!transaction.ended) return;
     this.#transactions.delete(transaction);
@@ -186,7 +186,7 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
     this.#firstBytes = new Uint8Array();
     this.record.protocol = h2 ? "h2" : "http/1.1";
     this.#codec = new (h2 ? Http2Codec : Http1Codec)(this.sockets);
-    this.host.recorder.changed();
+    this.host.records.changed();
     this.refresh();
     this.#codec.fromClient(bytes);
   }
@@ -214,6 +214,6 @@ export class ProxyConnection implements TransactionHost, FaultTarget {
   #recordEnd(how: ConnectionEnd): void {
     if (this.record.ended) return;
     this.record.ended = how;
-    this.host.recorder.ended(this.record);
+    this.host.records.ended(this.record);
   }
 }

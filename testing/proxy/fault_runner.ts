@@ -14,7 +14,7 @@ import {
   isTraffic,
   type TrafficEffect,
 } from "./active_effects.ts";
-import type { Codec } from "./codecs/codec.ts";
+import type { WireCodec } from "./codecs/wire_codec.ts";
 import type { Listener } from "./listener.ts";
 import type { SocketPair } from "./socket_pair.ts";
 import type { Transaction } from "./transaction.ts";
@@ -23,10 +23,10 @@ import type { Transaction } from "./transaction.ts";
 export interface FaultTarget {
   readonly sockets: SocketPair;
   readonly listener: Listener;
-  readonly codec: Codec | undefined;
+  readonly codec: WireCodec | undefined;
   /** Whether a stall can stop one stream and leave the others. */
   readonly hasStreams: boolean;
-  /** Makes the pipes and transactions follow the effects. */
+  /** Makes the links and transactions follow the effects. */
   refresh(): void;
 }
 
@@ -48,7 +48,7 @@ function defaultGarbage(): Uint8Array {
   return bytes;
 }
 
-/** An ending passes through no pipe, so a latency before it becomes a stall. */
+/** An ending passes through no link, so a latency before it becomes a stall. */
 function withDelayedEndings(faults: ScheduledFault[]): ScheduledFault[] {
   let ms = 0;
   return faults.flatMap((fault): ScheduledFault[] => {

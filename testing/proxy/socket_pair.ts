@@ -6,7 +6,7 @@ import { deferred, noop } from "../../io/time/scheduling.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import type { Random } from "../random.ts";
 import type { ConnectionEnd } from "../records.ts";
-import { Pipe } from "./pipe.ts";
+import { Link } from "./link.ts";
 
 /** Where connections are forwarded to, and whether TLS ends here. */
 export interface Destination {
@@ -53,8 +53,8 @@ function resetGrace(written: number): number {
 
 /** The sockets of one connection, and the ways in which it can end. */
 export class SocketPair {
-  readonly up: Pipe;
-  readonly down: Pipe;
+  readonly up: Link;
+  readonly down: Link;
   /** Ends its sleeps when the client's socket is gone. */
   readonly watchdog = new Watchdog({});
   readonly #raw: TcpSocket;
@@ -69,7 +69,7 @@ export class SocketPair {
   #ended = false;
   #readShut = false;
   #firstFin: ConnectionEnd | undefined;
-  readonly #finished = new Set<Pipe>();
+  readonly #finished = new Set<Link>();
 
   constructor(
     raw: TcpSocket,
@@ -77,8 +77,8 @@ export class SocketPair {
     random: Random,
     events: SocketEvents,
   ) {
-    this.up = new Pipe(random);
-    this.down = new Pipe(random);
+    this.up = new Link(random);
+    this.down = new Link(random);
     this.#raw = this.#client = raw;
     this.#destination = destination;
     this.#events = events;
@@ -241,13 +241,13 @@ export class SocketPair {
   #passOriginFin(): void {
     this.#events.originEnded();
     if (this.#destination.http) return this.close();
-    // A fault at the end of the response may be holding the pipe.
+    // A fault at the end of the response may be holding the link.
     this.down.drain(() => this.shutWrite());
   }
 
-  #passedFin(pipe: Pipe, how: ConnectionEnd): void {
+  #passedFin(link: Link, how: ConnectionEnd): void {
     this.#firstFin ??= how;
-    if (this.#finished.add(pipe).size === 2) this.end(this.#firstFin);
+    if (this.#finished.add(link).size === 2) this.end(this.#firstFin);
   }
 
   #track(socket: Duplex): void {

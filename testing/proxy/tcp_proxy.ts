@@ -3,7 +3,7 @@ import { isPortEffect } from "../faults/kinds.ts";
 import type { ConnectionEffect } from "../faults/fault.ts";
 import type { Routes } from "../faults/routes.ts";
 import type { Script } from "../faults/script.ts";
-import type { Recorder } from "../recorder.ts";
+import type { RecordKeeper } from "../record_keeper.ts";
 import type { ConnectionRecord } from "../records.ts";
 import { type ConnectionHost, ProxyConnection } from "./connection.ts";
 import { Listener } from "./listener.ts";
@@ -21,7 +21,7 @@ const STANDING = ["latency", "throttle", "slice", "fail-handshake"];
 /** The TCP proxy: the port, and every connection that came in through it. */
 export class TcpProxy implements ConnectionHost {
   readonly destination: Destination;
-  readonly recorder: Recorder;
+  readonly records: RecordKeeper;
   readonly byPort = new Map<number, ProxyConnection>();
   readonly listener: Listener;
   readonly script: Script;
@@ -35,10 +35,10 @@ export class TcpProxy implements ConnectionHost {
     address: { hostname: string; port: number },
     destination: Destination,
     faults: Pick<ConnectionHost, "script" | "routes" | "seed">,
-    recorder: Recorder,
+    records: RecordKeeper,
   ) {
     this.destination = destination;
-    this.recorder = recorder;
+    this.records = records;
     this.script = faults.script;
     this.routes = faults.routes;
     this.seed = faults.seed;

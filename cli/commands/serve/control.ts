@@ -10,7 +10,7 @@ import type {
 } from "../../../testing/mod.ts";
 import { parseCount } from "../../units.ts";
 import { parseEntry, parseRoutedEntry } from "./notation.ts";
-import { toJson } from "./records.ts";
+import { toJson } from "./log_format.ts";
 
 const LOOPBACK = "127.0.0.1";
 

@@ -10,7 +10,11 @@ Deno.test("HTTP/1.1 bodies are counted however the bytes are cut", () => {
   const responses = [
     ["GET", "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\na\nb", 3],
     ["HEAD", "HTTP/1.1 200 OK\r\ncontent-length: 3\r\n\r\n", 0],
-    ["PUT", "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 204 No Content\r\n\r\n", 0],
+    [
+      "PUT",
+      "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 204 No Content\r\n\r\n",
+      0,
+    ],
     [
       "GET",
       "HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\n" +

@@ -1,7 +1,7 @@
 import { concat } from "../../../io/chunks/bytes.ts";
 import type { CodecEffect } from "../../faults/kinds.ts";
 import type { Transaction } from "../transaction.ts";
-import type { Codec, Pipes } from "./codec.ts";
+import type { Links, WireCodec } from "./wire_codec.ts";
 import { webSocketCodec } from "./websocket.ts";
 
 const LF = 0x0a;
@@ -34,8 +34,8 @@ interface Waiting {
  * them where a fault says so. They come from `Deno.serve`, so their form is
  * trusted.
  */
-export class Http1Codec implements Codec {
-  readonly #pipes: Pipes;
+export class Http1Codec implements WireCodec {
+  readonly #links: Links;
   readonly #waiting: Waiting[] = [];
   #state: State = "status";
   /** The part of a line that has come so far. */
@@ -50,10 +50,10 @@ export class Http1Codec implements Codec {
   #left = Infinity;
   #closing = false;
   /** What has taken the connection over. */
-  #upgraded: Codec | undefined;
+  #upgraded: WireCodec | undefined;
 
-  constructor(pipes: Pipes) {
-    this.#pipes = pipes;
+  constructor(links: Links) {
+    this.#links = links;
   }
 
   track(transaction: Transaction, method: string): void {
@@ -67,11 +67,11 @@ export class Http1Codec implements Codec {
     if (effect === "flip") {
       if (current) current.flip = true;
     } else if (effect === "bad-chunk") {
-      this.#pipes.close(BAD_CHUNK);
+      this.#links.close(BAD_CHUNK);
     } else if (effect === "reset-stream") {
-      if (current) this.#pipes.close();
+      if (current) this.#links.close();
     } else if (transaction && !transaction.processed) {
-      this.#pipes.close();
+      this.#links.close();
     } else {
       const open = this.#waiting.find((each) => each.transaction === current);
       if (open) open.last = true;
@@ -81,7 +81,7 @@ export class Http1Codec implements Codec {
 
   fromClient(chunk: Uint8Array): void {
     if (this.#upgraded) this.#upgraded.fromClient(chunk);
-    else if (!this.#closing) this.#pipes.up.push(chunk);
+    else if (!this.#closing) this.#links.up.push(chunk);
   }
 
   fromOrigin(chunk: Uint8Array): void {
@@ -124,7 +124,7 @@ export class Http1Codec implements Codec {
       this.#state = "status";
       this.#waiting.shift();
     }
-    this.#pipes.down.push(join(this.#out.splice(0)), () => {
+    this.#links.down.push(join(this.#out.splice(0)), () => {
       if (begun) current?.transaction.advance(body);
       if (done) current?.transaction.complete();
     });
@@ -136,7 +136,7 @@ export class Http1Codec implements Codec {
     // The origin may send a 101 before its handler has returned.
     transaction.reach("headers");
     const head = join(this.#out.splice(0));
-    this.#upgraded = webSocketCodec(this.#pipes, transaction, head);
+    this.#upgraded = webSocketCodec(this.#links, transaction, head);
   }
 
   /** Takes what `bytes` has of the body or chunk, and returns how much. */
@@ -208,7 +208,7 @@ export class Http1Codec implements Codec {
 
   #closeAfterQueue(): void {
     this.#closing = true;
-    this.#pipes.down.push(new Uint8Array(), () => this.#pipes.close());
+    this.#links.down.push(new Uint8Array(), () => this.#links.close());
   }
 }
 

@@ -5,7 +5,7 @@ import {
   type Http2ErrorCode,
 } from "../../faults/connection_effect.ts";
 import type { Transaction } from "../transaction.ts";
-import type { Codec, Pipes } from "./codec.ts";
+import type { Links, WireCodec } from "./wire_codec.ts";
 import {
   ACK,
   CONTINUATION,
@@ -54,11 +54,11 @@ function numberOf(code: Http2ErrorCode): number {
 class Injector {
   /** Set before the sender's first SETTINGS, and inside a block of headers. */
   blocked = true;
-  readonly #pipe: Pipes["up"];
-  readonly #waiting: Parameters<Pipes["up"]["push"]>[] = [];
+  readonly #link: Links["up"];
+  readonly #waiting: Parameters<Links["up"]["push"]>[] = [];
 
-  constructor(pipe: Pipes["up"]) {
-    this.#pipe = pipe;
+  constructor(link: Links["up"]) {
+    this.#link = link;
   }
 
   send(frames: Uint8Array, sent?: () => void): void {
@@ -68,14 +68,14 @@ class Injector {
 
   flush(): void {
     while (!this.blocked && this.#waiting.length > 0) {
-      this.#pipe.push(...this.#waiting.shift()!);
+      this.#link.push(...this.#waiting.shift()!);
     }
   }
 }
 
 /** Follows the streams of an HTTP/2 connection, without decoding headers. */
-export class Http2Codec implements Codec {
-  readonly #pipes: Pipes;
+export class Http2Codec implements WireCodec {
+  readonly #links: Links;
   readonly #fromClient = new FrameSplitter();
   readonly #fromOrigin = new FrameSplitter();
   readonly #toClient: Injector;
@@ -93,10 +93,10 @@ export class Http2Codec implements Codec {
   /** The new stream whose block of headers has not ended yet. */
   #opening: number | undefined;
 
-  constructor(pipes: Pipes) {
-    this.#pipes = pipes;
-    this.#toClient = new Injector(pipes.down);
-    this.#toOrigin = new Injector(pipes.up);
+  constructor(links: Links) {
+    this.#links = links;
+    this.#toClient = new Injector(links.down);
+    this.#toOrigin = new Injector(links.up);
   }
 
   track(transaction: Transaction, _method: string, id: number): void {
@@ -118,7 +118,7 @@ export class Http2Codec implements Codec {
     }
     if (effect.effect === "bad-chunk") {
       // RFC 9113, 6.1: DATA that belongs to no stream is a connection error.
-      return this.#pipes.close(encodeFrame(DATA, 0, 0, [0]));
+      return this.#links.close(encodeFrame(DATA, 0, 0, [0]));
     }
     const open = [...this.#streams.values()].map((each) => each.transaction);
     for (const each of transaction ? [transaction] : open) {
@@ -135,7 +135,7 @@ export class Http2Codec implements Codec {
     const parts = frames.flatMap((frame) => this.#onClientFrame(frame));
     const last = frames.at(-1);
     if (last) this.#toOrigin.blocked = continuesHeaders(last);
-    this.#pipes.up.push(concat([preface, ...parts]));
+    this.#links.up.push(concat([preface, ...parts]));
     this.#toOrigin.flush();
   }
 
@@ -156,7 +156,7 @@ export class Http2Codec implements Codec {
         this.#toClient.blocked = continuesHeaders(frame);
       }
     }
-    this.#pipes.down.push(
+    this.#links.down.push(
       concat(frames.map((frame) => frame.bytes)),
       () => frames.forEach((frame) => this.#onSent(frame)),
     );
@@ -217,7 +217,7 @@ export class Http2Codec implements Codec {
   #closeIfDrained(): void {
     if (this.#goaway === Infinity) return;
     for (const id of this.#streams.keys()) if (!this.refuses(id)) return;
-    this.#toClient.send(new Uint8Array(), () => this.#pipes.close());
+    this.#toClient.send(new Uint8Array(), () => this.#links.close());
   }
 
   /** What to send to the origin in place of `frame`. */

@@ -1,6 +1,6 @@
 import type { Transaction } from "../transaction.ts";
-import type { Codec, Pipes } from "./codec.ts";
-import { tcpCodec } from "./tcp.ts";
+import type { Links, WireCodec } from "./wire_codec.ts";
+import { rawCodec } from "./raw.ts";
 
 const CLOSE = 8;
 
@@ -38,24 +38,24 @@ class CloseFinder {
  * the response is complete with the server's Close frame.
  */
 export function webSocketCodec(
-  pipes: Pipes,
+  links: Links,
   transaction: Transaction,
   head: Uint8Array,
-): Codec {
-  const tcp = tcpCodec(pipes, transaction);
+): WireCodec {
+  const tcp = rawCodec(links, transaction);
   const close = new CloseFinder();
-  pipes.down.push(head, () => {
+  links.down.push(head, () => {
     transaction.advance(0);
-    if (transaction.flip) pipes.down.flipNext();
+    if (transaction.flip) links.down.flipNext();
   });
   return {
     fromClient: tcp.fromClient,
     fromOrigin(chunk) {
       tcp.fromOrigin(chunk);
       if (!close.passes(chunk)) return;
-      pipes.down.push(new Uint8Array(), () => transaction.complete());
+      links.down.push(new Uint8Array(), () => transaction.complete());
     },
     apply: (fault) =>
-      fault.effect === "flip" ? tcp.apply(fault) : pipes.close(),
+      fault.effect === "flip" ? tcp.apply(fault) : links.close(),
   };
 }

@@ -1,26 +1,29 @@
 import type { Transaction } from "../transaction.ts";
-import type { Codec, Pipes } from "./codec.ts";
+import type { Links, WireCodec } from "./wire_codec.ts";
 
 /** Makes a function that pushes chunks, cut at each offset where a fault waits. */
 function counting(
-  pipe: Pipes["up"],
+  link: Links["up"],
   nextOffset: (after: number) => number,
   count: (bytes: number) => void,
 ): (chunk: Uint8Array) => void {
   let offset = 0;
   return (chunk) => {
-    if (offset === 0) pipe.push(new Uint8Array(), () => count(0));
+    if (offset === 0) link.push(new Uint8Array(), () => count(0));
     while (chunk.length > 0) {
       const part = chunk.subarray(0, nextOffset(offset) - offset);
       chunk = chunk.subarray(part.length);
       offset += part.length;
-      pipe.push(part, () => count(part.length));
+      link.push(part, () => count(part.length));
     }
   };
 }
 
 /** Takes a whole connection, in any protocol, for one transaction. */
-export function tcpCodec({ up, down }: Pipes, transaction: Transaction): Codec {
+export function rawCodec(
+  { up, down }: Links,
+  transaction: Transaction,
+): WireCodec {
   const toOrigin = counting(
     up,
     (after) => transaction.nextUploadOffset(after),

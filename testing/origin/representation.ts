@@ -5,7 +5,7 @@ import type { ResponseParts } from "./response_parts.ts";
 import { selectRange } from "./select_range.ts";
 
 /** One version of something to serve. */
-export interface Content {
+export interface Representation {
   size: number;
   /** Differs for each version. It goes between the quotes of the `ETag`. */
   tag: string;
@@ -16,10 +16,13 @@ export interface Content {
 }
 
 /**
- * Content in memory. Its validators depend on the bytes alone, so a server that
+ * Representation in memory. Its validators depend on the bytes alone, so a server that
  * is restarted has the same; those that follow `previous` are new.
  */
-export function memoryContent(bytes: Uint8Array, previous?: Content): Content {
+export function memoryContent(
+  bytes: Uint8Array,
+  previous?: Representation,
+): Representation {
   const hash = createHash("sha1").update(previous?.tag ?? "").update(bytes);
   const tag = hash.digest("hex").slice(0, 20);
   const first = Date.UTC(2020, 0) + parseInt(tag.slice(0, 6), 16) * 1000;
@@ -32,7 +35,7 @@ export function memoryContent(bytes: Uint8Array, previous?: Content): Content {
 }
 
 function headersOf(
-  content: Content,
+  content: Representation,
   extra: Headers,
   faults: readonly Fault[],
 ): Headers {
@@ -62,7 +65,7 @@ function headersOf(
 /** Answers as a correct file server would, but for what `faults` changes. */
 export function contentResponse(
   request: { method: string; headers: Headers },
-  content: Content,
+  content: Representation,
   extra: Headers,
   faults: readonly Fault[],
 ): ResponseParts {

@@ -1,11 +1,11 @@
 import type { CodecEffect } from "../../faults/kinds.ts";
-import type { Pipe } from "../pipe.ts";
+import type { Link } from "../link.ts";
 import type { Transaction } from "../transaction.ts";
 
 /** The two directions of a connection: `up` is from the client. */
-export interface Pipes {
-  up: Pick<Pipe, "push">;
-  down: Pick<Pipe, "push" | "flipNext">;
+export interface Links {
+  up: Pick<Link, "push">;
+  down: Pick<Link, "push" | "flipNext">;
   /** Sends `last` and a FIN after what has been written; drops what is queued. */
   close(last?: Uint8Array): void;
 }
@@ -14,7 +14,7 @@ export interface Pipes {
  * Follows a protocol's framing just far enough to tell each transaction how
  * much of its response has gone out, and to carry out the effects that need it.
  */
-export interface Codec {
+export interface WireCodec {
   fromClient(chunk: Uint8Array): void;
   fromOrigin(chunk: Uint8Array): void;
   /** Has an effect on one transaction or, without one, on all that are open. */

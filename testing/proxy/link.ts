@@ -5,7 +5,7 @@ import { Alarm } from "../../io/time/alarm.ts";
 import { KiB, MiB } from "../../io/chunks/bytes.ts";
 import type { Random } from "../random.ts";
 
-/** How a pipe slows what goes through it. */
+/** How a link slows what goes through it. */
 export interface Shape {
   latency: number;
   jitter: number;
@@ -28,7 +28,7 @@ interface Packet {
   sent: (() => void) | undefined;
 }
 
-/** How many milliseconds' worth of bytes a throttled pipe writes at a time. */
+/** How many milliseconds' worth of bytes a throttled link writes at a time. */
 const STEP = 20;
 
 /**
@@ -51,7 +51,7 @@ export function flipFirst(bytes: Uint8Array): Uint8Array {
  * One direction of a connection: a bounded queue between two sockets that can
  * be held, delayed, throttled and sliced.
  */
-export class Pipe {
+export class Link {
   readonly #alarm = new Alarm(() => this.#pump());
   readonly #random: Random;
   #queue: Packet[] = [];
@@ -98,7 +98,7 @@ export class Pipe {
 
   /**
    * Queues bytes. `sent` is called when the last of them has been handed to the
-   * socket and before any later byte is, so it can stop the pipe right there.
+   * socket and before any later byte is, so it can stop the link right there.
    */
   readonly push = (bytes: Uint8Array, sent?: () => void): void => {
     if (this.#dropped) return;

@@ -7,7 +7,7 @@ import type { FaultServerOptions, UntilOptions } from "./types.ts";
 export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 /** Keeps the latest records, and tells those who wait when any has changed. */
-export class Recorder {
+export class RecordKeeper {
   readonly requests: RequestRecord[] = [];
   readonly connections: ConnectionRecord[] = [];
   readonly #max: number;
