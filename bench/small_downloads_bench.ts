@@ -1,6 +1,6 @@
 /**
  * Many small files, and one, as fresh processes from nginx on loopback. It needs
- * nginx, curl and aria2c.
+ * nginx, curl, aria2c and 8 GiB in the temporary folder.
  */
 
 import { startNginx } from "../tools/nginx.ts";
@@ -13,8 +13,11 @@ await using nginx = await startNginx();
 const url = `${nginx.url}quiet/`;
 const folder = `${nginx.scratch}/out`;
 
+let runs = 0;
+
 async function before(): Promise<void> {
-  await Deno.remove(folder, { recursive: true }).catch(() => {});
+  // On ext4, files that were just removed make the next ones slow to create.
+  if (runs++ > 0) await Deno.rename(folder, `${folder}-${runs}`);
   await Deno.mkdir(folder);
   // Or one contender's syncs would pay for what another has left unwritten.
   await run(["sync", "-f", folder]);
