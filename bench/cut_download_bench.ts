@@ -21,7 +21,7 @@ const CURL_LOOP =
 
 const COMMANDS: Record<string, (url: string) => string[]> = {
   "sluice get": (url) => sluiceGet(url, "-o", path),
-  "curl --retry 20 --retry-all-errors -C -": (url) => [
+  "curl --retry 20 --retry-delay 1 -C -": (url) => [
     ...["curl", "-sf", "--retry", "20", "--retry-all-errors"],
     ...["--retry-delay", "1", "-C", "-", "-o", path, url],
   ],
