@@ -49,7 +49,7 @@ export interface ReadUntilResult {
 interface Memo {
   /** The needles of recent calls, the newest first. */
   recent: Delimiters[];
-  /** In pushback of a bare reader. It holds what a full buffer had no room for. */
+  /** In front of a bare reader. It holds what a full buffer had no room for. */
   pushback?: PushbackReader | undefined;
   busy?: boolean;
 }
