@@ -7,6 +7,7 @@ import {
   assertStringIncludes,
   assertThrows,
 } from "@std/assert";
+import { getEventListeners } from "node:events";
 import {
   assertBytes,
   delay,
@@ -416,3 +417,23 @@ Deno.test("onTrace shows every hop, and no secret", async () => {
   assertEquals(new Headers(heads[1].headers).get("location"), "/b");
   assert(!JSON.stringify(heads).includes("hunter2"));
 });
+
+Deno.test(
+  "a body that is dropped unread lets go of its signal and connection",
+  { ignore: !globalThis.gc },
+  async () => {
+    for (const size of [5, 20_000_000]) {
+      await using t = setUp({ body: new Uint8Array(size) });
+      const { signal } = new AbortController();
+      const listeners = () => getEventListeners(signal, "abort").length;
+      await t.fetch(t.url, { signal }).then(({ body }) => assert(body));
+      assertEquals(listeners(), 1);
+      for (let tries = 0; listeners() > 0 && tries < 100; tries++) {
+        globalThis.gc();
+        await delay(10);
+      }
+      assertEquals(listeners(), 0);
+      await t.server.until(() => t.requests[0].ended);
+    }
+  },
+);

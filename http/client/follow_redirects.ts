@@ -18,7 +18,8 @@ async function sendHop(call: Call, hop: Hop): Promise<ResponseReader> {
     try {
       return await sendOnce(call, hop);
     } catch (error) {
-      const isSpent = hop.hasBody && call.request.upload?.once;
+      const isSpent = (hop.hasBody && call.request.upload?.once) ||
+        !call.followsRedirects;
       const isRefused = whyUnprocessed(error) === "refused stream";
       if (!isRefused || isSpent || refusals === MAX_REFUSALS) throw error;
     }
@@ -32,7 +33,8 @@ export async function followRedirects(
 ): Promise<ResponseReader> {
   const { url, redirect, upload } = call.request;
   const refusal = (why: string) => new TypeError(cannotFetch(url, why));
-  call.isAnswered = false;
+  // A redirect that the runtime follows is an answer that we do not see.
+  call.isAnswered = !call.followsRedirects && redirect === "follow";
   for (let redirects = 0;; redirects++) {
     const reader = await sendHop(call, hop);
     call.isAnswered = true;

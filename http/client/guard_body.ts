@@ -3,11 +3,14 @@
 import type { Bytes } from "../../io/chunks/bytes.ts";
 import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { byteStreamOf } from "../../io/chunks/web_streams.ts";
-import { noop } from "../../io/time/scheduling.ts";
+import { noop, onAbort } from "../../io/time/scheduling.ts";
 import { headersAsRead } from "../rules/content.ts";
 import { versionOf } from "../rules/resource_version.ts";
 import type { Call } from "../transport/call.ts";
-import type { ResponseReader } from "../transport/response_reader.ts";
+import {
+  type ResponseReader,
+  SMALL_BODY,
+} from "../transport/response_reader.ts";
 import { ResumableBody } from "./resumable_body.ts";
 import { send, waitToRetry } from "./send.ts";
 
@@ -71,13 +74,16 @@ export function guardBody(call: Call, head: ResponseReader): GuardedResponse {
     range === content.range && status !== 206 && !head.hop.headers?.has("range")
   ) {
     // All was asked for and promised, even if a part has come.
-    Object.assign(span, { position: 0, end: content.size ?? Infinity });
-    length = content.size;
+    Object.assign(span, { position: 0, end: content.size ?? range.end });
+    length = span.end < Infinity ? span.end : undefined;
   }
+  const isUnplaced = range !== content.range &&
+    !!head.hop.headers?.has("range");
+  if (isUnplaced) version.size = length;
   const isContent = mayResume(call) &&
     (status === 200 || status === 203 || range === content.range);
   const { validator, encoding } = version;
-  const compares = !validator && status !== 206 && head.isSmall;
+  const compares = !validator && status !== 206 && span.end <= SMALL_BODY;
   const body = new ResumableBody(call, span, {
     version,
     // Offsets into an encoded body mean nothing to a runtime that decodes it.
@@ -85,16 +91,39 @@ export function guardBody(call: Call, head: ResponseReader): GuardedResponse {
     confirms: isContent && (content.end === "close" ||
       /\bbytes\b/i.test(head.headers.get("accept-ranges") ?? "")),
     repeats: !validator || !!encoding || range !== content.range,
+    isUnplaced,
     compares,
     skips: true,
   }).attach(head, range);
 
-  const reader = new ChunkReader(body);
-  const stream = byteStreamOf(reader);
-  if (!head.isWhole) {
-    call.onFail = (reason) => reader.abort(reason);
-    forgotten?.register(stream, reader);
-  }
+  const stream = streamOf(call, body, head.isWhole);
   const headers = headersAsRead(head.headers, { ...content, length });
   return { head, headers, body: stream, length, source: body };
+}
+
+/** A stream of `body` that fails when `call` does, or its signal if that has ended. */
+function streamOf(
+  call: Call,
+  body: ResumableBody,
+  hasEnded: boolean,
+): ReadableStream<Bytes> {
+  const reader = new ChunkReader(body);
+  const { signal } = call.request;
+  if (hasEnded && !signal) return byteStreamOf(reader);
+  // What fails the stream must not keep it from being collected.
+  let weak: WeakRef<ReadableByteStreamController> | undefined;
+  const stream = byteStreamOf(reader, (controller) => {
+    weak = globalThis.WeakRef && new WeakRef(controller);
+  });
+  const fail = (reason: unknown) => {
+    reader.abort(reason);
+    weak?.deref()?.error(reason);
+  };
+  if (!hasEnded) call.onFail = fail;
+  else {
+    const options = { keepAlive: false };
+    body.onClose = onAbort(signal, () => fail(signal!.reason), options);
+  }
+  forgotten?.register(stream, reader);
+  return stream;
 }

@@ -18,10 +18,12 @@ export interface Continuation {
 export async function requestRange(
   call: Call,
   version: Version,
-  { from, to, confirms }: {
+  { from, to, confirms, isUnplaced }: {
     from: number;
     to: number | undefined;
     confirms: boolean;
+    /** Whether `from` counts the bytes of an answer that did not say which it held. */
+    isUnplaced?: boolean | undefined;
   },
 ): Promise<Continuation> {
   let ranged = to !== undefined && hasOffsets(version);
@@ -37,10 +39,14 @@ export async function requestRange(
         }
         : undefined,
     );
-    // The same request gets the same bytes, whichever of the resource they are.
+    if (isUnplaced && response.content.isRange) {
+      const why = "the server now answers the same request with other bytes";
+      return { response, verdict: { kind: "mismatch", why } };
+    }
+    // The same answer holds the same bytes, whichever of the resource they are.
     const { length } = response.content;
     const range = { start: 0, end: length ?? Infinity };
-    const head = !ranged && call.request.headers?.has("range")
+    const head = isUnplaced
       ? { ...response, content: { ...response.content, range, size: length } }
       : response;
     const verdict = judge(version, from, head);

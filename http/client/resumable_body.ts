@@ -34,6 +34,8 @@ export interface ResumeOptions {
   confirms: boolean;
   /** Whether asking again means the same request, and not a range. */
   repeats?: boolean;
+  /** Whether the span counts the bytes of the first response, and not of the resource. */
+  isUnplaced?: boolean;
   /** Whether to keep the bytes, to compare them with those that come again. */
   compares?: boolean;
   /** Whether to read past the known bytes when all of the content comes again. */
@@ -69,6 +71,7 @@ export class ResumableBody implements ChunkSource {
   #closed = false;
   /** Why it was closed, if for a failure. */
   failure: unknown;
+  onClose: (() => void) | undefined;
 
   constructor(call: Call, span: Span, options: ResumeOptions) {
     this.#call = call;
@@ -124,6 +127,7 @@ export class ResumableBody implements ChunkSource {
   async close(reason?: unknown): Promise<void> {
     this.#closed = true;
     this.failure = reason;
+    this.onClose?.();
     if (reason === undefined) await this.#response?.discard();
     if (this.#span.position >= this.#span.end) this.#call.close();
     else this.#call.fail(reason ?? new DOMException("Closed", "AbortError"));
@@ -245,7 +249,7 @@ export class ResumableBody implements ChunkSource {
   }
 
   async #request(from: number): Promise<Continuation> {
-    const { version, repeats } = this.#options;
+    const { version, repeats, isUnplaced } = this.#options;
     const to = Math.min(this.#span.end, from + this.#piece);
     if (this.#piece < LARGEST_PIECE) this.#piece *= 4;
     try {
@@ -253,6 +257,7 @@ export class ResumableBody implements ChunkSource {
         from,
         to: repeats ? undefined : to,
         confirms: this.#isConfirming,
+        isUnplaced,
       });
     } catch (error) {
       this.#call.watchdog.throwIfFailed();

@@ -224,3 +224,40 @@ testProtocols("a reader that pauses is not timed out", async (start) => {
   const rest = await Array.fromAsync(body);
   assertBytes(await new Blob([value, ...rest]).bytes(), BODY);
 });
+
+testProtocols(
+  "a range that was ignored at first is not joined to one that is served",
+  async (start) => {
+    for (
+      const then of [null, { effect: "range-as-200" }, {
+        effect: "range-as-200",
+        contentRange: false,
+      }]
+    ) {
+      const faults = [[{ effect: "ignore-range" }, cut(100_000)], then];
+      await using t = start({ body: BODY, faults });
+      await assertStops(
+        t.fetch(t.url, { headers: { range: "bytes=1000-" } }),
+        ChangedError,
+      );
+    }
+  },
+);
+
+testProtocols(
+  "a Content-Range that says nothing of the body is passed over",
+  async (start) => {
+    for (
+      const [method, range] of [["PUT", "bytes 0-99/200"], [
+        "GET",
+        "bytes 0-4/*",
+      ]]
+    ) {
+      const headers = { "content-range": range };
+      await using t = start({
+        handler: () => new Response(new Blob(["hello"]).stream(), { headers }),
+      });
+      assertEquals(await (await t.fetch(t.url, { method })).text(), "hello");
+    }
+  },
+);

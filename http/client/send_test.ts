@@ -364,3 +364,11 @@ Deno.test("the words of wrappers for no time limit are understood", async () => 
     assertEquals(await textOf(t.fetch(t.url, init)), "ok");
   }
 });
+
+Deno.test("a POST whose redirect the runtime follows is not resent", async () => {
+  await using closed = setUp({ body: "" });
+  closed.server.apply({ effect: "refuse" });
+  await using t = setUp({ handler: () => Response.redirect(closed.url, 303) });
+  await assertRejects(() => t.fetch(t.url, { ...POST, integrity: "sha256-a" }));
+  assertEquals(t.requests.length, 1);
+});

@@ -95,6 +95,11 @@ const USES = {
       return outcome(() => x);
     }));
   },
+  "closed after an abort": (it, controller) => {
+    const { closed } = it.body.getReader();
+    controller.abort(REASON);
+    return closed;
+  },
   "a clone after an abort": (it, controller) => {
     const copy = it.clone();
     controller.abort(REASON);

@@ -4,7 +4,7 @@ import { ChunkReader } from "../../io/chunks/chunk_reader.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import { deferred, promiseTry } from "../../io/time/scheduling.ts";
 import { checkLimits } from "../../io/time/limits.ts";
-import { LimitError, TimeoutError } from "../../io/errors.ts";
+import { LimitError, TimeoutError, TruncatedError } from "../../io/errors.ts";
 import type { SpeedOptions } from "../../io/types.ts";
 import { contentLength } from "../rules/content.ts";
 import { dropWhenReady, type Handler, plainAnswer } from "./answers.ts";
@@ -92,11 +92,22 @@ function guarded(
   refuse: (answer: Response) => void,
 ): ChunkReader {
   let size = 0;
+  let isClosed = false;
   return new ChunkReader({
     async next(max) {
       const chunk = await input.borrow(max).catch((error) => {
         if (error instanceof TimeoutError) {
           refuse(plainAnswer(408, "Request Timeout"));
+        } else if (!isClosed) {
+          refuse(plainAnswer(400, "Bad Request"));
+          throw new TruncatedError(
+            `Cannot read the request: its body was cut off after ${size} bytes`,
+            {
+              received: size,
+              expected: contentLength(request.headers),
+              cause: error,
+            },
+          );
         }
         throw error;
       });
@@ -113,6 +124,9 @@ function guarded(
         { option: "maxBytes", limit },
       );
     },
-    close: (reason) => input.abort(reason),
+    close(reason) {
+      isClosed = true;
+      return input.abort(reason);
+    },
   });
 }

@@ -76,3 +76,31 @@ Deno.test("a body that is cut off is a TruncatedError", async () => {
   );
   assertEquals((await handler(new Request("http://front/", init))).status, 400);
 });
+
+Deno.test("an HTTP/1 body that is cut off is a TruncatedError and a 400", async () => {
+  for (
+    const rest of [
+      "content-length: 9\r\n\r\nhi",
+      "transfer-encoding: chunked\r\n\r\n2\r\nhi\r\n",
+    ]
+  ) {
+    const [started, outcome] = [
+      Promise.withResolvers(),
+      Promise.withResolvers(),
+    ];
+    await using front = serve(withBodyGuard(async (request) => {
+      started.resolve();
+      outcome.resolve(await request.text().catch((error) => error));
+      return new Response();
+    }));
+    const conn = await Deno.connect({
+      hostname: "127.0.0.1",
+      port: front.port,
+    });
+    await conn.write(bytes(POST + rest));
+    await started.promise;
+    await conn.closeWrite();
+    assertInstanceOf(await outcome.promise, TruncatedError);
+    assertMatch(await new Response(conn.readable).text(), /^HTTP.1.1 400/);
+  }
+});

@@ -39,6 +39,7 @@ export interface Runtime extends FetchTraits {
 }
 
 interface Asked {
+  method?: string;
   url: URL;
   headers: Headers | undefined;
 }
@@ -115,11 +116,13 @@ function codingOf(
 
 /** Which bytes were sent, and of how many. */
 function extentOf(
-  { headers: asked }: Asked,
+  { method = "GET", headers: asked }: Asked,
   { status, headers }: Head,
   length: number | undefined,
 ): { range?: Range; size?: number | undefined; isRange?: boolean } {
-  const stated = headers.get("content-range");
+  // The answer to an upload may repeat the range that was sent.
+  const isRead = method === "GET" || method === "HEAD" || status > 203;
+  const stated = isRead ? headers.get("content-range") : null;
   if (status === 416) return { size: parseContentRange(stated ?? "").size };
   if (status !== 200 && status !== 203 && status !== 206) return {};
   // Some servers label a range 200. Other units, as for paging, say nothing.

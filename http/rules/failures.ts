@@ -25,7 +25,7 @@ const NOT_CONNECTED =
  * that was still waiting for its turn then, which hyper drops or cancels.
  */
 const REFUSED_STREAM =
-  /refused stream|connection error received|REFUSED_STREAM|HTTP2RefusedStream|dropped the dispatch task|client error \(Canceled\)/;
+  /refused stream|connection error received|REFUSED_STREAM|HTTP2RefusedStream|"GOAWAY" frame received|dropped the dispatch task|client error \(Canceled\)/;
 
 /** Faults of a certificate, in plain words. */
 const CERTIFICATE_FAULTS: [RegExp, string][] = [

@@ -1,14 +1,11 @@
 /** The `fetch` beneath a client, which may itself lead back to that client. */
 
+import { noop } from "../../io/time/scheduling.ts";
+
 type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
-/** A request that has been handed on, and has no answer yet. */
-interface Pending {
-  url: string;
-  method: string | undefined;
-  /** The functions that it has been through. */
-  tried: Fetch[];
-}
+/** No server is asked for this, wherever a wrapper sends it. */
+const PROBE_URL = "data:,sluice-probe";
 
 const fetchAtLoad: Fetch = globalThis.fetch;
 
@@ -17,37 +14,42 @@ export const clientFetches: WeakSet<object> = new WeakSet();
 
 /**
  * Sends with the injected `fetch` or else the global of the moment, which a test
- * may replace. If that is a wrapper around the client, the request comes back,
- * and then goes to what was the global before.
+ * may replace. If that is a wrapper around the client, the request comes back.
+ * It then goes to what was the global before, as all later ones do.
  */
 export class BaseFetch {
   readonly #injected: Fetch | undefined;
   readonly #fetchAtCreation: Fetch = globalThis.fetch;
-  readonly #pending = new Map<unknown, Pending>();
-  /** The request that is being handed on at this very moment. */
-  #current: Pending | undefined;
+  /** Under this key, our options name the function that they were given to. */
+  readonly #sentTo = Symbol("sentTo");
+  /** Those that have led back, each with the global under which it did. */
+  readonly #leadsBack = new WeakMap<Fetch, Fetch>();
+  /** The function that is being called at this very moment. */
+  #calling: Fetch | undefined;
+  /** What has been sent under a replaced global, and has no answer yet. */
+  readonly #pending = new Set<{ url: string; fetch: Fetch }>();
+  #probed: Fetch | undefined;
 
   constructor(injected: Fetch | undefined) {
     this.#injected = injected;
   }
 
-  send(url: string, init: RequestInit, tried: Fetch[] = []): Promise<Response> {
-    const fetch = tried.length === 0 && this.#injected ||
-      [globalThis.fetch, this.#fetchAtCreation, fetchAtLoad]
-        .find((fetch) => !clientFetches.has(fetch) && !tried.includes(fetch));
+  /** It adds its mark to `init`. */
+  send(url: string, init: RequestInit): Promise<Response> {
+    const global = globalThis.fetch;
+    const fetch = [this.#injected, global, this.#fetchAtCreation, fetchAtLoad]
+      .find((fetch, i) =>
+        fetch && (i === 0 || !clientFetches.has(fetch)) &&
+        this.#leadsBack.get(fetch) !== global
+      );
     if (!fetch) return Promise.reject(loopError());
-    const pending = { url, method: init.method, tried: [...tried, fetch] };
-    const key = init.signal ?? pending;
-    this.#pending.set(key, this.#current = pending);
-    let responding;
-    try {
-      responding = Promise.resolve(fetch(url, init));
-    } catch (error) {
-      responding = Promise.reject(error);
+    const responding = this.#call(fetch, url, init);
+    if (global !== fetchAtLoad) {
+      const pending = { url, fetch };
+      const forget = () => this.#pending.delete(pending);
+      this.#pending.add(pending);
+      responding.then(forget, forget);
     }
-    this.#current = undefined;
-    const forget = () => this.#pending.delete(key);
-    responding.then(forget, forget);
     return responding;
   }
 
@@ -56,23 +58,37 @@ export class BaseFetch {
     input: string | URL | Request,
     init: RequestInit | undefined,
   ): Promise<Response> | undefined {
-    const { tried } = this.#find(input, init) ?? {};
-    return tried && this.send(input as string, init ?? {}, tried);
+    const request = input instanceof Request ? input : undefined;
+    // We follow redirects ourselves, so this is a sign of what may be ours.
+    const isManual = (init?.redirect ?? request?.redirect) === "manual";
+    const url = isManual ? request?.url ?? `${input}` : undefined;
+    const via = (init as Record<symbol, Fetch> | undefined)?.[this.#sentTo] ??
+      (url === PROBE_URL ? this.#probed : isManual && this.#calling);
+    if (!via) return void (url && this.#probeIfPending(url));
+    this.#leadsBack.set(via, globalThis.fetch);
+    return this.send(input as string, { ...init });
   }
 
-  #find(input: unknown, init: RequestInit | undefined): Pending | undefined {
-    const found = this.#pending.get(init?.signal);
-    const request = input instanceof Request ? input : undefined;
-    // We follow redirects ourselves, so this marks what may be ours.
-    if (found || (init?.redirect ?? request?.redirect) !== "manual") {
-      return found;
+  #call(fetch: Fetch, url: string, init: RequestInit): Promise<Response> {
+    (init as Record<symbol, Fetch>)[this.#sentTo] = this.#calling = fetch;
+    try {
+      return Promise.resolve(fetch(url, init));
+    } catch (error) {
+      return Promise.reject(error);
+    } finally {
+      this.#calling = undefined;
     }
-    // A wrapper that makes a `Request` gives it another signal.
-    return this.#current ?? (request &&
-      [...this.#pending.values()].findLast(({ url, method, tried }) =>
-        tried.at(-1) !== fetchAtLoad && url === request.url &&
-        method === request.method
-      ));
+  }
+
+  /**
+   * A wrapper that waits and then makes a `Request` drops the mark, and what it
+   * sends back looks like a second, equal call. Only a probe can tell.
+   */
+  #probeIfPending(url: string): void {
+    const { fetch } = [...this.#pending].find((it) => it.url === url) ?? {};
+    if (!fetch || fetch === this.#probed) return;
+    this.#call(this.#probed = fetch, PROBE_URL, { redirect: "manual" })
+      .then(({ body }) => body?.cancel()).catch(noop);
   }
 }
 

@@ -18,8 +18,8 @@ const WRAPPERS = {
     }),
   "a wrapper that waits and changes the URL": (fetch) => async (url, init) =>
     await fetch(await `${url}?`, init),
-  "a wrapper that waits and makes a Request": (fetch) => async (url, init) =>
-    await fetch(await new Request(url, init)),
+  "a wrapper that waits and adds a deadline": (fetch) => async (url, init) =>
+    await fetch(url, { ...await init, signal: new AbortController().signal }),
 };
 
 for (const [name, wrap] of Object.entries(WRAPPERS)) {
@@ -65,4 +65,36 @@ Deno.test("a test double gets every request, however alike they are", async () =
     ),
   );
   assertEquals([texts, t.requests.length], [["double", "double", "double"], 0]);
+});
+
+Deno.test("a wrapper that waits and makes a Request is found out, and then passed over", async () => {
+  await using t = setUp({ body: "ok" });
+  let calls = 0;
+  using _ = replaceGlobal(async (url, init) => {
+    calls++;
+    return await t.fetch(await new Request(url, init));
+  });
+  assertEquals(await (await fetch(t.url)).text(), "ok");
+  calls = 0;
+  assertEquals(await (await fetch(t.url)).text(), "ok");
+  assertEquals([calls, t.requests.length], [1, 2]);
+});
+
+Deno.test("calls that are alike, or share a signal, are not taken for our own", async () => {
+  await using t = setUp({ body: "real" }, {
+    fetch: async () => new Response(await "injected"),
+  });
+  using client = createClient();
+  const { signal } = new AbortController();
+  const manual = () => t.fetch(new Request(t.url, { redirect: "manual" }));
+  const all = [
+    manual(),
+    manual(),
+    client.fetch("data:,a", { signal }),
+    client.fetch(t.url, { signal }),
+  ];
+  assertEquals(
+    await Promise.all(all.map(async (it) => await (await it).text())),
+    ["injected", "injected", "a", "real"],
+  );
 });

@@ -46,7 +46,7 @@ export class Call {
   policyAfter: ((failure: Partial<FailedAttempt>) => RetryPolicy) | undefined;
   cookies: CookieStore | undefined;
   exchange: Exchange | undefined;
-  /** Whether the latest attempt has had any answer, if only a redirect. */
+  /** Whether the latest attempt may have had an answer, if only a redirect. */
   isAnswered = false;
   /** Set once the server has ignored a range that came with `If-Range`. */
   omitsIfRange = false;

@@ -3,13 +3,14 @@
 import type { ProgressOptions } from "../../copy/transfer/progress.ts";
 import { hasMethod } from "../../io/checks/check.ts";
 import type { ChunkReader } from "../../io/chunks/chunk_reader.ts";
-import { wasReleased } from "../../io/chunks/leftovers.ts";
+import { leftOf } from "../../io/chunks/leftovers.ts";
 import { openReader } from "../../io/chunks/wrap.ts";
 import {
   isDisturbed,
   knownLength,
   takeFixedBody,
 } from "../../io/platform/fetch/requests.ts";
+import { fromNode } from "../../io/platform/node/streams.ts";
 import { noop } from "../../io/time/scheduling.ts";
 import type { Source } from "../../io/types.ts";
 import { contentLength } from "../rules/content.ts";
@@ -26,18 +27,20 @@ export interface Upload extends ProgressOptions {
   size: number | undefined;
 }
 
-/** The iterators that have been sent, which would seem empty a second time. */
+/** The iterators and readers that have been sent, which would seem empty a second time. */
 const sent = new WeakSet<object>();
 
 /** Throws if `source` has lost its start to a reader outside this package. */
 function checkUnread(source: Source): Source {
   if (typeof source !== "object" || source === null) return source;
-  if (sent.has(source) || (isDisturbed(source) && !wasReleased(source))) {
+  const left = leftOf(fromNode(source));
+  if (sent.has(source) || (left ? left === "spent" : isDisturbed(source))) {
     throw new TypeError(
       "Cannot send the body: it has been read already; to send it more than once, pass a function that opens it anew",
     );
   }
-  if (hasMethod(source, "next")) sent.add(source);
+  const isOneWay = hasMethod(source, "read") && !hasMethod(source, "seek");
+  if (isOneWay || hasMethod(source, "next")) sent.add(source);
   return source;
 }
 

@@ -31,7 +31,7 @@ export async function addBody(
   const upload = request.upload!;
   const onError = (error: unknown) => call.fail(error);
 
-  function stream(source: Source): void {
+  async function stream(source: Source): Promise<void> {
     const attempt = new UploadAttempt(upload, source, exchange, onError);
     exchange.onEnd((reason) =>
       attempt.end(reason, {
@@ -44,8 +44,11 @@ export async function addBody(
     const content = source instanceof Blob ? source : undefined;
     const headers = init.headers = new Headers(init.headers);
     init.duplex = "half";
-    if (size === 0) init.body = new Uint8Array();
-    else if (size === undefined) init.body = readable;
+    if (size === 0) {
+      // Nobody else would find that a source is longer than it was declared.
+      if (!content) await readable.getReader().read();
+      init.body = new Uint8Array();
+    } else if (size === undefined) init.body = readable;
     else if (!transport.isInjected) {
       init.body = sizedBody(readable, { size, content }, headers);
     } // Another `fetch` might read a blob past `stream()`, and find it empty.

@@ -9,6 +9,7 @@ import {
   text,
 } from "../../io/_test_tools.ts";
 import { copy, readAll } from "../../copy/mod.ts";
+import { toReader } from "../../io/reader.ts";
 import { setUp, SHORT, testProtocols } from "../_test_tools.ts";
 import { readUntil } from "../../boundary/mod.ts";
 import { createClient, TimeoutError } from "../mod.ts";
@@ -270,11 +271,16 @@ Deno.test("a body that has been read is refused, and nothing is sent", async () 
   reader.releaseLock();
   const drained = ReadableStream.from(chunks);
   await readAll(drained);
+  const spent = chunks.values();
+  await readAll(spent);
+  const inner = toReader(chunks);
   const same = await sentOnce(ReadableStream.from(chunks));
   for (
     const body of [
       partly,
       drained,
+      spent,
+      await sentOnce({ read: (p) => inner.read(p) }),
       same,
       () => same,
       await sentOnce(chunks.values()),
@@ -284,7 +290,7 @@ Deno.test("a body that has been read is refused, and nothing is sent", async () 
       await sentOnce(Readable.from(chunks)),
     ]
   ) await assertRejects(() => post(body), TypeError, "read already");
-  assertEquals(t.requests.length, 4);
+  assertEquals(t.requests.length, 5);
 });
 
 Deno.test("the rest of a stream that we have read from is sent", async () => {
@@ -301,4 +307,17 @@ Deno.test("the rest of a stream that we have read from is sent", async () => {
     const response = await t.fetch(t.url, { method: "POST", body });
     assertEquals(await response.text(), "rest");
   }
+});
+
+Deno.test("a stream that is declared empty must be so", async () => {
+  await using t = setUp({ handler: echo });
+  const post = (body) =>
+    t.fetch(t.url, {
+      method: "POST",
+      body,
+      headers: { "content-length": "0" },
+    });
+  await assertRejects(() => post(streamOf("a")), RangeError, "longer");
+  assertEquals(await (await post(streamOf(""))).text(), "");
+  assertEquals(t.requests.length, 1);
 });

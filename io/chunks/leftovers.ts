@@ -5,15 +5,15 @@ import type { ChunkSource } from "./chunk_source.ts";
 /** What each source's consumers have left over; the last comes first. */
 const leftovers = new WeakMap<object, Uint8Array[]>();
 
-/** The sources that their last consumer left open. */
-const released = new WeakSet<object>();
+/** How their last consumer has left the sources that it left open. */
+const released = new WeakMap<object, "rest" | "spent">();
 
 /**
- * Whether this package was the last to read `stream`, and left it before its
- * end. Then `openReader(stream)` gives exactly the bytes that have not been used.
+ * What is left of `source`, if this package was the last to read it and left it
+ * open. With a `"rest"`, `openReader(source)` gives exactly the unused bytes.
  */
-export function wasReleased(stream: object): boolean {
-  return released.has(stream);
+export function leftOf(source: object): "rest" | "spent" | undefined {
+  return released.get(source);
 }
 
 /**
@@ -43,7 +43,7 @@ export function withLeftovers(
       fill: (buffer) => rest.length > 0 ? fillFromRest(buffer) : fill(buffer),
     },
     release(isSpent) {
-      if (!isSpent) released.add(source);
+      released.set(source, isSpent ? "spent" : "rest");
       chunkSource.release?.();
     },
     unread: (chunk) => void rest.push(chunk),

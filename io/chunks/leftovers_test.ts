@@ -4,7 +4,7 @@ import { copy, limitBytes, readAll, readExactly } from "../../copy/mod.ts";
 import { turn } from "../../copy/_test_tools.ts";
 import { bytes, text } from "../_test_tools.ts";
 import { readUntil } from "../../boundary/mod.ts";
-import { wasReleased } from "./leftovers.ts";
+import { leftOf } from "./leftovers.ts";
 import { keepOpen, toReader, toWriter } from "../reader.ts";
 
 const chunks = () => ["abcde", "fg", "hijk"].map(bytes);
@@ -68,17 +68,17 @@ Deno.test("a chunk that comes too late never comes out of order", async () => {
 for (const name of ["a web stream", "a byte stream"]) {
   Deno.test(`${name} that was read ahead and released has lost nothing`, async () => {
     const stream = SOURCES[name]();
-    assertEquals(wasReleased(stream), false);
+    assertEquals(leftOf(stream), undefined);
     {
       await using reader = keepOpen(stream);
       await readUntil(reader, "b");
     }
-    assertEquals(wasReleased(stream), true);
+    assertEquals(leftOf(stream), "rest");
     assertEquals(text(await readExactly(stream, 2)), "cd");
     assertEquals(
       await new Response(toReader(stream).readable).text(),
       "efghijk",
     );
-    assertEquals(wasReleased(stream), false);
+    assertEquals(leftOf(stream), undefined);
   });
 }

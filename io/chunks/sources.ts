@@ -3,7 +3,7 @@
 import type { Reader, Source } from "../types.ts";
 import { KiB } from "./bytes.ts";
 import { describe, hasMethod } from "../checks/check.ts";
-import { fromNode } from "../platform/node/streams.ts";
+import { fromNode, isAdaptedSocket } from "../platform/node/streams.ts";
 import { closeResource } from "./closing.ts";
 import { withLeftovers } from "./leftovers.ts";
 import {
@@ -26,6 +26,9 @@ export function toChunkSource(source: Source): ChunkSource {
   if (source instanceof Uint8Array) return bytesSource(source);
   if (source instanceof ReadableStream) return streamSource(source);
   const reader = fromNode(source);
+  if (isAdaptedSocket(reader)) {
+    return withLeftovers(reader, readerSource(reader as Reader));
+  }
   if (isBareReader(reader)) return readerSource(reader as Reader);
   if (source instanceof Blob) return streamSource(source.stream());
   if (Symbol.asyncIterator in source) {

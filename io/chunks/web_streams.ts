@@ -3,7 +3,7 @@
 import type { ByteWriter } from "../types.ts";
 import type { Bytes } from "./bytes.ts";
 import type { Chunk } from "./chunk_source.ts";
-import { onAbort } from "../time/scheduling.ts";
+import { noop, onAbort } from "../time/scheduling.ts";
 
 /** What these need of a `ChunkReader`, which has the contracts. */
 interface Input {
@@ -15,9 +15,13 @@ interface Input {
 }
 
 /** A byte stream that reads only on demand and closes `reader` on any exit. */
-export function byteStreamOf(reader: Input): ReadableStream<Bytes> {
+export function byteStreamOf(
+  reader: Input,
+  start: (controller: ReadableByteStreamController) => void = noop,
+): ReadableStream<Bytes> {
   return new ReadableStream({
     type: "bytes",
+    start,
     async pull(controller) {
       const view = controller.byobRequest?.view;
       const wanted = view?.byteLength;

@@ -56,7 +56,7 @@ function detect(): FetchTraits {
     case "Node":
       return parseInt(nodeProcess().versions.undici ?? "") < 8
         ? { decodes: /^((x-)?gzip|deflate|br)$/i, closeEndsChunks: true }
-        : { decodes };
+        : { decodes, resetEndsBody: true };
     case "Bun":
       return { decodes, usesProxyVariables: true };
     case "workerd":

@@ -15,13 +15,14 @@ const CORS = {
   "cache-control": "no-store",
 };
 
-function file({ size, encoding, etag = true }) {
+function file({ size, encoding, announces, etag = true }) {
   const pack = { gzip: gzipSync, zstd: zstdCompressSync }[encoding];
   const body = pack ? pack(content(size)) : content(size);
   let requests = 0;
   return (request) => {
     const headers = new Headers(CORS);
     if (etag) headers.set("etag", `"${etag === true ? 0 : requests++}"`);
+    if (announces) headers.set("accept-ranges", "bytes");
     if (encoding) headers.set("content-encoding", encoding);
     const [, first, last] = /=(\d+)-(\d*)/.exec(request.headers.get("range")) ??
       [];

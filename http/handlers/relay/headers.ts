@@ -91,7 +91,10 @@ function mapValue(name: string, value: string, map: ReverseMap): string {
     case "content-location":
       return map.url(value);
     case "link":
-      return value.replace(/<([^<>]*)>/g, (_, url) => `<${map.url(url)}>`);
+      return value.replace(
+        /(?<=<)[^<>]*(?=>)|(?<=;\s*anchor=")[^"]*/gi,
+        (url) => map.url(url),
+      );
     case "refresh":
       return value.replace(
         /^([\d.]+\s*[;,]\s*(?:url\s*=\s*)?['"]?)([^'"]+)/i,
@@ -116,7 +119,10 @@ export function responseHeaders(
       continue;
     }
     const mapped = mapValue(name, value, map);
-    if (!map.showsQuery(mapped)) headers.append(name, mapped);
+    // A type's `charset=utf-8` is no copy of the same pair in the query.
+    const isLeak = name !== "content-type" &&
+      (map.showsQuery(mapped) || map.showsHost(mapped));
+    if (!isLeak) headers.append(name, mapped);
   }
   const etag = headers.get("etag");
   if (isDecoded && etag?.startsWith('"')) headers.set("etag", `W/${etag}`);

@@ -10,6 +10,18 @@ function parse(reference: string, base: URL): URL | undefined {
   return URL.canParse(reference, base) ? new URL(reference, base) : undefined;
 }
 
+function plain(text: string): string {
+  for (let n = 0; n < MAX_DEPTH; n++) text = unescapeBytes(text);
+  return text.replaceAll("+", " ").replaceAll("\\/", "/");
+}
+
+/** Whether `word` stands in `text`, and not just inside a longer one. */
+function hasWord(text: string, word: string): boolean {
+  return text.split(word).some((before, i, parts) =>
+    i < parts.length - 1 && !/[\w-]$/.test(before) && !/^\w/.test(parts[i + 1]!)
+  );
+}
+
 /** Takes what an answer says of the upstream's URLs back to the caller's. */
 export class ReverseMap {
   readonly #upstream: URL;
@@ -51,7 +63,14 @@ export class ReverseMap {
 
   /** Free text, with each absolute URL of the upstream in it mapped. */
   text(text: string): string {
-    return text.replace(/\bhttps?:\/\/[^\s"'<>,;]+/gi, (found) => {
+    // A policy that names the host for another scheme must not be lost for it.
+    const { host } = this.#upstream;
+    const socket = this.#caller.origin.replace("http", "ws");
+    return text.replace(
+      /(?<![^\s"'])(wss?:)?\/\/([^\s"'<>,;/]+)/gi,
+      (found, scheme, named) =>
+        named !== host ? found : scheme ? socket : `//${this.#caller.host}`,
+    ).replace(/\bhttps?:\/\/[^\s"'<>,;]+/gi, (found) => {
       const url = parse(found, this.#target);
       if (!url || !this.#isUpstream(url)) return found;
       return /^\w+:\/\/[^/?#]+$/.test(found)
@@ -69,17 +88,16 @@ export class ReverseMap {
 
   /** Whether `text` has a parameter of the upstream's query, however encoded. */
   showsQuery(text: string): boolean {
-    const plain = (text: string) => {
-      for (let n = 0; n < MAX_DEPTH; n++) text = unescapeBytes(text);
-      return text.replaceAll("+", " ");
-    };
     const pairs = this.#upstream.search.slice(1).split("&").filter(Boolean);
-    return pairs.map(plain).some((pair) =>
-      plain(text).split(pair).some((before, i, parts) =>
-        i < parts.length - 1 && /(^|[?&])$/.test(before) &&
-        !/^\w/.test(parts[i + 1]!)
-      )
-    );
+    return pairs.some((pair) => hasWord(plain(text), plain(pair)));
+  }
+
+  /** Whether `text` has the upstream's host as part of a URL, however encoded. */
+  showsHost(text: string): boolean {
+    const { host } = this.#upstream;
+    return host !== this.#caller.host &&
+      plain(text).toLowerCase().split(`//${host}`).slice(1)
+        .some((after) => !/^(\.?[\w-]|:\d)/.test(after));
   }
 
   #isUpstream(url: URL): boolean {

@@ -40,6 +40,11 @@ export function fromNode<T>(value: T, asSink = false): T {
   return known as T;
 }
 
+/** Whether `reader` came from {@linkcode fromNode} for a socket. */
+export function isAdaptedSocket(reader: object): boolean {
+  return reader instanceof SocketAdapter;
+}
+
 /** {@linkcode fromNode} for a connection, which outlasts the peer's half-close. */
 export function connectionFromNode<T>(value: T): T {
   if (isSocket(value)) value.allowHalfOpen = true;
@@ -122,8 +127,18 @@ class WritableAdapter {
 }
 
 class SocketAdapter extends WritableAdapter {
+  /** Ends the wait of a read. It is set from the first one on. */
+  #wake: (() => void) | undefined;
+
   async read(p: Uint8Array): Promise<number | null> {
     const { stream } = this;
+    if (!this.#wake) {
+      this.#wake = () => {};
+      // These stay: without a listener for "readable", a stream may start to flow.
+      for (const event of ["readable", "end", "close"]) {
+        stream.on(event, () => this.#wake!());
+      }
+    }
     while (true) {
       const chunk: unknown = stream.read();
       if (chunk instanceof Uint8Array) {
@@ -138,13 +153,22 @@ class SocketAdapter extends WritableAdapter {
       }
       if (stream.readableEnded) return null;
       if (stream.destroyed) throw this.failure("read");
-      await this.#change();
+      // A read that its caller has given up may still be waiting.
+      const earlier: () => void = this.#wake;
+      await new Promise<void>((resolve) => {
+        this.#wake = () => {
+          this.#wake = () => {};
+          earlier();
+          resolve();
+        };
+      });
     }
   }
 
   /** A peer that has left already needs no word. */
   async closeWrite(): Promise<void> {
-    if (!this.stream.destroyed) await this.end();
+    const { destroyed, writable, writableEnded } = this.stream;
+    if (!destroyed && (writable || writableEnded)) await this.end();
   }
 
   override async close(): Promise<void> {
@@ -153,16 +177,5 @@ class SocketAdapter extends WritableAdapter {
     } finally {
       this.stream.destroy();
     }
-  }
-
-  #change(): Promise<void> {
-    const events = ["readable", "end", "close"];
-    return new Promise((resolve) => {
-      const listener = () => {
-        for (const event of events) this.stream.off(event, listener);
-        resolve();
-      };
-      for (const event of events) this.stream.on(event, listener);
-    });
   }
 }

@@ -273,6 +273,43 @@ export const CLIENT_CHECKS = {
     );
   },
 
+  async "over HTTP/2, a refused POST is resent and a reset is no end"(
+    { serve, runtime },
+  ) {
+    if (!/Deno|Node 26/.test(runtime)) return;
+    const goaway = { effect: "goaway" };
+    const post = async (fault) => {
+      const { url, ca, requests } = await serve({
+        echo: true,
+        tls: true,
+        faults: [fault],
+      });
+      const options = { connection: { caCerts: [ca] } };
+      const isOk = await get(url, { method: "POST", body: "a" }, options).then(
+        () => true,
+        () => false,
+      );
+      return [isOk, (await requests()).length];
+    };
+    assertEquals(await post({ at: "request", ...goaway }), [true, 2]);
+    for (const effect of ["close", "reset", "reset-stream"]) {
+      assertEquals(await post([goaway, { effect }]), [false, 1]);
+    }
+    const faults = [{ at: 1000, effect: "reset-stream", code: "CANCEL" }];
+    const { url, ca } = await serve({
+      size: SIZE,
+      encoding: "gzip",
+      tls: true,
+      announces: true,
+      faults,
+    });
+    await get(url, {}, { connection: { caCerts: [ca] } }).then(
+      ({ body }) => assertContent(body, SIZE),
+      (error) =>
+        assertRejects(() => Promise.reject(error), /Truncated|Changed/),
+    );
+  },
+
   async "a download to a sink and a remote file resume"({ serve }) {
     const { url } = await serve({ size: SIZE, faults: [CUT, null, null, CUT] });
     assertContent(await downloadToSink(url), SIZE);

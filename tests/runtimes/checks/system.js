@@ -232,6 +232,14 @@ export const SYSTEM_CHECKS = {
     await assertRejects(() => sluice.copy(bytes("a"), full), /full/);
   },
 
+  async "a child's output loses nothing to a slow sink"() {
+    const { stdout } = spawn("head", ["-c", "300000", "/dev/zero"]);
+    const sink = sluice.toWriter(() =>
+      new Promise((done) => setTimeout(done, 20))
+    );
+    assertEquals(await sluice.copy(stdout, sink, { close: true }), 300_000);
+  },
+
   async "Node's sockets are connections"({ runtime }) {
     // The node:net of these has no half-close. Deno has sockets of its own.
     if (/Deno 2\.[15]\./.test(runtime)) return;
