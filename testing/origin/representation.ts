@@ -16,7 +16,7 @@ export interface Representation {
 }
 
 /**
- * Representation in memory. Its validators depend on the bytes alone, so a server that
+ * Content in memory. Its validators depend on the bytes alone, so a server that
  * is restarted has the same; those that follow `previous` are new.
  */
 export function memoryContent(
