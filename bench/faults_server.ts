@@ -5,7 +5,7 @@ import { seeded } from "../testing/random.ts";
 import { pem } from "./files.ts";
 
 const body = await Deno.readFile(Deno.args[0]!);
-const [seed = 0, deadAt] = Deno.args.slice(1).map(Number);
+const [seed = 0, deadAt = -1] = Deno.args.slice(1).map(Number);
 const attempts = new Map<number, number>();
 
 /** The nth attempt at a path meets the same fault, whoever asks and whenever. */
@@ -17,7 +17,11 @@ function faultFor(get: number, attempt: number): FaultEntry {
   if (kind === 1) return { at, effect: "stall" };
   if (kind === 2) return { effect: "reset-stream" };
   if (kind === 3) return { at, effect: "reset-stream" };
-  if (kind === 4 && random(10) === 0) return { at, effect: "close" };
+  // A close just then would spare the client the dead connection.
+  const mayClose = deadAt < 0 || Math.abs(get - deadAt) > 200;
+  if (kind === 4 && random(10) === 0 && mayClose) {
+    return { at, effect: "close" };
+  }
   return null;
 }
 
