@@ -10,15 +10,15 @@ import { ReportedError } from "../command.ts";
 import type { Status } from "../status/status.ts";
 import { formatDuration, formatSize } from "../units.ts";
 import type { GetArguments } from "./parse_get.ts";
-import { failureLine, keptLine, successLine } from "./messages.ts";
+import { failureLine, hasExpired, keptLine, successLine } from "./messages.ts";
 
 type Outcome = PromiseSettledResult<DownloadResult>;
 
-function jsonLine(url: string, outcome: Outcome): string {
+function jsonLine(index: number, url: string, outcome: Outcome): string {
   const fields = outcome.status === "fulfilled"
     ? outcome.value
     : { error: outcome.reason.message };
-  return `${JSON.stringify({ url: safeUrl(url), ...fields })}\n`;
+  return `${JSON.stringify({ index, url: safeUrl(url), ...fields })}\n`;
 }
 
 /** `sluice get` of several URLs, or of those in a list. */
@@ -38,12 +38,14 @@ export async function getMany(
   const files = urls.map(() => status.track());
   const counts = { saved: 0, skipped: 0, failed: 0 };
   let size = 0;
+  let needsFreshLink = false;
 
   function onSettled(outcome: Outcome, index: number): void {
     const file = files[index]!;
     status.end(file);
     if (outcome.status === "rejected") {
       counts.failed++;
+      needsFreshLink ||= hasExpired(urls[index]!, outcome.reason);
       status.warn(failureLine(outcome.reason));
     } else {
       const { value } = outcome;
@@ -54,7 +56,7 @@ export async function getMany(
     }
     if (!json) return;
     status.clear();
-    stdout.print(jsonLine(urls[index]!, outcome));
+    stdout.print(jsonLine(index, urls[index]!, outcome));
   }
 
   try {
@@ -78,7 +80,7 @@ export async function getMany(
       failed && `${failed} failed`,
     ].filter(Boolean).join(", "),
   );
-  const kept = keptLine(files.map(({ latest }) => latest));
+  const kept = keptLine(files.map(({ latest }) => latest), needsFreshLink);
   const advice = saved > 0 && !options.ifExists
     ? " (add --no-clobber to skip those that are saved)"
     : "";

@@ -5,7 +5,7 @@ import { stdout } from "../../io/platform/stdio.ts";
 import { ReportedError } from "../command.ts";
 import type { Status } from "../status/status.ts";
 import type { GetArguments } from "./parse_get.ts";
-import { failureLine, keptLine, successLine } from "./messages.ts";
+import { failureLine, hasExpired, keptLine, successLine } from "./messages.ts";
 
 /** `sluice get` of one URL. */
 export async function getOne(
@@ -23,7 +23,7 @@ export async function getOne(
     const isAborted = options.signal?.aborted;
     if (!isAborted) status.warn(failureLine(error));
     const { cannotResume } = file.latest;
-    const kept = keptLine([file.latest]);
+    const kept = keptLine([file.latest], hasExpired(url!, error));
     if (kept) status.say(kept);
     else if (isAborted && !to) status.say("Stopped, with nothing kept");
     else if (!isAborted && cannotResume && file.isUnfinished) {

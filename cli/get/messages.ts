@@ -4,6 +4,8 @@ import type {
   DownloadResult,
   DownloadStatus,
 } from "../../http/download/types.ts";
+import { withoutSignature } from "../../http/download/sources/signed_url.ts";
+import { HttpError } from "../../io/errors.ts";
 import type { TraceEvent } from "../../http/options/types.ts";
 import { UnrelatedContentError } from "../../http/rules/failures.ts";
 import { formatDuration, formatSize } from "../units.ts";
@@ -36,7 +38,7 @@ export function failureLine(error: unknown): string {
   const message = error instanceof Error ? error.message : String(error);
   const advice = error instanceof UnrelatedContentError
     ? "; if that is the file now, remove its .part file"
-    : message.includes("authority that is trusted here")
+    : message.includes("trusted here")
     ? "; if you trust its issuer, pass --cacert FILE"
     : / the folder .*does not exist$/.test(message)
     ? "; --create-dirs creates it"
@@ -44,8 +46,20 @@ export function failureLine(error: unknown): string {
   return `sluice: ${message}${advice}`;
 }
 
+/** Whether `error` is the refusal of a signed `url`, which has likely expired. */
+export function hasExpired(url: URL | string, error: unknown): boolean {
+  const { status } = [error, (error as Error | null)?.cause]
+    .find((it) => it instanceof HttpError) ?? {};
+  if (!/^(40[013]|410)$/.test(`${status}`)) return false;
+  const link = new URL(url);
+  return withoutSignature(link) !== link.origin + link.pathname + link.search;
+}
+
 /** What the downloads that have not finished leave for a later run, if anything. */
-export function keptLine(unfinished: DownloadStatus[]): string | undefined {
+export function keptLine(
+  unfinished: DownloadStatus[],
+  needsFreshLink = false,
+): string | undefined {
   const files = unfinished.filter(({ kept }) => kept > 0);
   const [first] = files;
   if (!first) return undefined;
@@ -57,7 +71,8 @@ export function keptLine(unfinished: DownloadStatus[]): string | undefined {
     return `Kept ${size} of ${what}, but the same command will restart: ${why}`;
   }
   const but = why ? ` all but ${stuck.length}` : "";
-  return `Kept ${size} of ${what}; run the same command to resume${but}`;
+  const how = needsFreshLink ? " with a fresh link" : "";
+  return `Kept ${size} of ${what}; run the same command${how} to resume${but}`;
 }
 
 /** A request or a response, as `curl -v` shows it. */

@@ -19,8 +19,14 @@ export async function readUrlList(
     const isStdin = path === "-" || path === "/dev/stdin";
     const source = isStdin ? stdin : await watchdog.wait(fs().open(path));
     // A comment in another encoding must not cost the list.
+    let number = 0;
     for await (const line of lines(source, { signal, invalid: "replace" })) {
+      number++;
       const url = line.replace(/(^|\s)#.*/s, "").trim();
+      // A URL's parser would drop it, and join the two columns.
+      if (url.includes("\t")) {
+        throw new Error(`line ${number} has a tab in it; give one URL a line`);
+      }
       if (url) urls.push(url);
     }
     return urls;

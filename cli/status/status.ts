@@ -86,10 +86,13 @@ export class Status {
     const { count, ended, progress } = this.#total ?? {};
     const total = progress && {
       name: `${ended} of ${count} files`,
-      // Until every size is known, the files that have ended are the measure.
+      // Until every size is known, each file counts the same.
       progress: {
         ...progress,
-        percent: progress.percent ?? 100 * ended! / count!,
+        percent: progress.percent ?? rows.reduce(
+              (sum, row) => sum + (row.progress.percent ?? 0),
+              100 * ended!,
+            ) / count!,
       },
       activity: progress.speed > 0 ? undefined : "waiting",
     };

@@ -1,4 +1,4 @@
-import { isErrorKind } from "../../io/platform/system_errors.ts";
+import { isErrorKind, systemError } from "../../io/platform/system_errors.ts";
 import { fs, type FsFile } from "../../io/platform/fs.ts";
 import { dirname } from "../../io/platform/path.ts";
 import { noop } from "../../io/time/scheduling.ts";
@@ -14,6 +14,8 @@ export interface CommitOptions {
    * @default {true}
    */
   replace?: boolean | undefined;
+  /** Says whether a name may be tried. One that may not gets a number too. */
+  mayTake?: ((path: string) => boolean) | undefined;
   /** The mode to set, in place of that of a replaced file. */
   mode?: number | undefined;
   /** Ends the wait for the sync, and prevents the move unless that has begun. */
@@ -41,7 +43,12 @@ export async function commitFile(
   await withDeadline(() => file.sync(), Infinity, { signal });
   signal?.throwIfAborted();
   if (replace) await rename(from, to);
-  else to = await claimName(to, (path) => moveIfFree(from, path));
+  else {
+    to = await claimName(to, (path) => {
+      if (options.mayTake?.(path) ?? true) return moveIfFree(from, path);
+      throw systemError("AlreadyExists", `${path} is taken`);
+    });
+  }
   await syncFolder(dirname(to));
   return to;
 }

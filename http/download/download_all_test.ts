@@ -147,3 +147,65 @@ Deno.test("bad arguments to downloadAll are refused before any request", async (
   await assertRejects(() => downloadAll(t.url), TypeError, "list");
   assertEquals([await downloadAll([]), t.requests.length], [[], 0]);
 });
+
+const contentsOf = (results) =>
+  results.map((
+    { path },
+  ) => [path.split("/").at(-1), Deno.readTextFileSync(path)]);
+
+Deno.test("a name from the server gives way to a path that an entry has", async () => {
+  await using t = await prepare({ handler });
+  const list = ["a", { url: `${t.url}b`, path: "a" }];
+  assertEquals(
+    contentsOf(await all(t, list, { concurrency: 1 })),
+    [["a-1", "/a"], ["a", "/b"]],
+  );
+});
+
+Deno.test("the order of the list decides who gets a name", async () => {
+  for (const ifExists of [undefined, "skip"]) {
+    await using t = await prepare({
+      async handler(request) {
+        if (request.url.includes("v1")) {
+          await t.server.until(() =>
+            t.requests.filter(({ ended }) => ended).length === 2
+          );
+        }
+        return handler(request);
+      },
+    });
+    const all3 = all(t, [1, 2, 3].map((n) => `v${n}/a.csv`), { ifExists });
+    if (ifExists) {
+      const { errors } = await assertRejects(() => all3);
+      assert(
+        errors.every(({ message }) =>
+          message.includes("v1/a.csv has that name")
+        ),
+      );
+      assertEquals(errors.length, 2);
+    } else {
+      assertEquals(contentsOf(await all3), [
+        ["a.csv", "/v1/a.csv"],
+        ["a-1.csv", "/v2/a.csv"],
+        ["a-2.csv", "/v3/a.csv"],
+      ]);
+    }
+  }
+});
+
+Deno.test("a file that only looks like a partial one is left alone", async () => {
+  for (const ifExists of ["skip", "update"]) {
+    await using t = await prepare({ handler });
+    await Deno.writeTextFile(`${t.folder.path}/b.part`, "mine");
+    const results = await all(t, ["a.part", "a", "b"], {
+      ifExists,
+      concurrency: 1,
+    });
+    assertEquals(contentsOf(results), [["a.part", "/a.part"], ["a", "/a"], [
+      "b",
+      "/b",
+    ]]);
+    assertEquals(t.folder.names(), ["a", "a.part", "b", "b.part"]);
+    assertEquals(await Deno.readTextFile(`${t.folder.path}/b.part`), "mine");
+  }
+});

@@ -23,7 +23,7 @@ export async function downloadToPath(
   given: string,
 ): Promise<DownloadResult> {
   const namesFolder = /[/\\]$/.test(given);
-  if (lookUp(given)?.isDirectory) {
+  if ((await lookUp(given))?.isDirectory) {
     const target = { path: given, isFolder: true };
     return await new FileDownload(context, failover, target).run();
   }

@@ -34,9 +34,13 @@ const CERTIFICATE_FAULTS: [RegExp, string][] = [
     /NotValidYet|not valid yet|NOT_YET_VALID/,
     "is not valid yet, or this machine's clock is wrong",
   ],
+  [
+    /CaUsedAsEndEntity/,
+    "is self-signed as an authority, which Deno never takes from a server; it needs CA:FALSE, and to be trusted here",
+  ],
   [/NotValidForName|not valid for name|ALTNAME/, "is for another host name"],
   [
-    /UnknownIssuer|CaUsedAsEndEntity|SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/,
+    /UnknownIssuer|SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/,
     "is not signed by an authority that is trusted here",
   ],
 ];

@@ -16,6 +16,7 @@ Deno.test("a certificate's fault is put in plain words, and is final", () => {
       ["invalid peer certificate: UnknownIssuer", "", "trusted here"],
       ["self-signed certificate", "DEPTH_ZERO_SELF_SIGNED_CERT", "trusted"],
       ["unable to verify", "UNABLE_TO_VERIFY_LEAF_SIGNATURE", "trusted"],
+      ["invalid peer certificate: CaUsedAsEndEntity", "", "CA:FALSE"],
       ["invalid peer certificate: Expired", "", "has expired"],
       ["certificate is not yet valid", "CERT_NOT_YET_VALID", "not valid yet"],
       ["invalid peer certificate: NotValidForName", "", "another host name"],

@@ -14,22 +14,9 @@ export function fs(): FileSystem {
   return isDeno() ? Deno : node ??= nodeFileSystem();
 }
 
-/**
- * What has the name `path`, a link not followed, if that can be told. It blocks,
- * which costs a fraction of a trip to another thread, and so is for a folder that
- * is in use.
- */
-export function lookUp(path: string): FileInfo | undefined {
-  // A name that is free is the rule, and the stack of its error the main cost.
-  const { stackTraceLimit } = Error;
-  Reflect.set(Error, "stackTraceLimit", 0);
-  try {
-    return fs().lstatSync(path);
-  } catch {
-    return undefined;
-  } finally {
-    Reflect.set(Error, "stackTraceLimit", stackTraceLimit);
-  }
+/** What is at `path` itself, or `undefined` if that cannot be told. */
+export function lookUp(path: string): Promise<FileInfo | undefined> {
+  return fs().lstat(path).catch(() => undefined);
 }
 
 /** Whether `value` is a file from `fs().open()`. */

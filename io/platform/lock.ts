@@ -42,7 +42,7 @@ export async function openLocked(
   { mode = 0o666, signal }: LockOptions = {},
 ): Promise<FileLock | undefined> {
   for (let opens = 0; opens < MAX_OPENS; opens++) {
-    if (lookUp(path)?.isFile === false) {
+    if ((await lookUp(path))?.isFile === false) {
       throw new Error("something that is not a plain file has that name");
     }
     const how = { read: true, write: true, create: true, mode };
@@ -68,7 +68,7 @@ export async function openLocked(
       } else if (!isLocked || await isLeased(path + LOCK_SUFFIX, signal)) {
         return undefined;
       }
-      if (lookUp(path)?.ino !== file.statSync().ino) continue;
+      if ((await lookUp(path))?.ino !== file.statSync().ino) continue;
       return lock = {
         file,
         release,

@@ -35,7 +35,7 @@ export class Batch {
   readonly #meter: ProgressMeter;
   readonly #total: TotalProgress;
   readonly #throttle: Throttle;
-  readonly #claims = new PathClaims();
+  readonly #claims: PathClaims;
   readonly #outcomes: Outcome[] = [];
 
   /** Throws for a bad argument. Otherwise `run` must follow. */
@@ -50,6 +50,7 @@ export class Batch {
     acquireClient(options).release();
     this.#options = options;
     this.#tasks = tasksOf(downloads, options);
+    this.#claims = new PathClaims(this.#tasks);
     this.#watchdog = new Watchdog({ signal });
     this.#meter = new ProgressMeter(options, this.#watchdog);
     this.#total = new TotalProgress(this.#meter, this.#tasks.length);
@@ -129,6 +130,9 @@ export class Batch {
         {
           throttle: options.rate === undefined ? this.#throttle : undefined,
           claim: (path) => this.#claims.claim(task, path),
+          tryClaim: (path) => this.#claims.tryClaim(task, path),
+          expect: (path) => this.#claims.expect(task, path),
+          turn: () => this.#claims.turn(task),
         },
       );
     } finally {

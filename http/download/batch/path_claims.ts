@@ -1,6 +1,7 @@
 import { printable } from "../../../io/checks/printable.ts";
 import { systemError } from "../../../io/platform/system_errors.ts";
 import { basename, resolve } from "../../../io/platform/path.ts";
+import { deferred } from "../../../io/time/scheduling.ts";
 import { safeUrl } from "../../rules/secrets.ts";
 import { parseChecksum } from "../verify/checksum.ts";
 import type { Task } from "./entries.ts";
@@ -12,6 +13,14 @@ function haveSameChecksum(...tasks: [Task, Task]): boolean {
   return !!first && first === second;
 }
 
+function namesFile({ options: { path } }: Task): boolean {
+  return !/(^\.|[/\\])$/.test(path);
+}
+
+function nameOf({ url, index }: Task): string {
+  return typeof url === "function" ? `downloads[${index}]` : safeUrl(url);
+}
+
 /** Which download of a batch has which path, so that none takes another's. */
 export class PathClaims {
   /** The first task to want each path. */
@@ -19,14 +28,49 @@ export class PathClaims {
   readonly #saved = new Map<string, Task>();
   /** The first path that has ended in each name. */
   readonly #spellings = new Map<string, string>();
-  readonly #running = new Set<Task>();
+  /** The paths that entries give, started or not. */
+  readonly #given: Set<string>;
+  readonly #running = new Map<
+    Task,
+    { ended: PromiseWithResolvers<void>; expected?: string }
+  >();
+
+  constructor(tasks: Task[]) {
+    this.#given = new Set(
+      tasks.filter(namesFile).map(({ options }) => this.#keyOf(options.path)),
+    );
+  }
 
   /** Of two entries that give one path, the one that starts first gets it. */
   start(task: Task): void {
-    this.#running.add(task);
-    if (/(^\.|[/\\])$/.test(task.options.path)) return;
+    this.#running.set(task, { ended: deferred() });
+    if (!namesFile(task)) return;
     const key = this.#keyOf(task.options.path);
     if (!this.#holderOf(key)) this.#wanted.set(key, task);
+  }
+
+  expect(task: Task, path: string): void {
+    this.#running.get(task)!.expected = this.#keyOf(path);
+  }
+
+  /** So that the order of the list, and no race, decides who gets a name. */
+  turn(task: Task): Promise<unknown> {
+    const { expected } = this.#running.get(task)!;
+    return Promise.all(
+      [...this.#running]
+        .filter(([{ index }, it]) =>
+          index < task.index && it.expected === expected
+        )
+        .map(([, { ended }]) => ended.promise),
+    );
+  }
+
+  tryClaim(task: Task, path: string): boolean {
+    const key = this.#keyOf(path);
+    const isTaken = this.#given.has(key) || this.#saved.has(key) ||
+      (this.#holderOf(key) ?? task) !== task;
+    if (!isTaken) this.#wanted.set(key, task);
+    return !isTaken;
   }
 
   /**
@@ -39,21 +83,24 @@ export class PathClaims {
     if (!holder) this.#wanted.set(key, task);
     const refusal = (why: string) => printable(`Cannot write ${path}: ${why}`);
     if (holder && holder !== task) {
-      throw systemError("Busy", refusal("another download is writing to it"));
+      throw systemError(
+        "Busy",
+        refusal(`another download is writing to it, that of ${nameOf(holder)}`),
+      );
     }
     const owner = this.#saved.get(key);
     if (!owner || haveSameChecksum(owner, task)) return;
-    const other = typeof owner.url === "function"
-      ? `downloads[${owner.index}]`
-      : safeUrl(owner.url);
     throw systemError(
       "AlreadyExists",
-      refusal(`${other} has that name too; give each a path of its own`),
+      refusal(
+        `${nameOf(owner)} has that name too; give each a path of its own`,
+      ),
     );
   }
 
   /** `path` is where the task has saved or found its file, if it has. */
   end(task: Task, path: string | undefined): void {
+    this.#running.get(task)!.ended.resolve();
     this.#running.delete(task);
     if (path !== undefined) this.#saved.set(this.#keyOf(path), task);
   }

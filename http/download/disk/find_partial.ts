@@ -27,6 +27,13 @@ export async function partialAt(
   );
 }
 
+/** Whether `path` has a `.part` with no state, which may be anybody's file. */
+export async function hasUnknownPart(path: string): Promise<boolean> {
+  const stem = await stemOf(path);
+  const part = await lookUp(stem + PART_SUFFIX);
+  return !!part?.size && await readState(stem + STATE_SUFFIX) === "missing";
+}
+
 /** The partial file that an earlier run for this link has left in `folder`. */
 export async function partialIn(
   folder: string,
@@ -52,11 +59,15 @@ export async function partialIn(
 export function partialBeside(
   path: string,
   owner: PartialFileOwner,
-  { isAlike, strays }: { isAlike(state: State): boolean; strays: string[] },
+  { isAlike, mayTake, strays }: {
+    isAlike(state: State): boolean;
+    mayTake(path: string): boolean;
+    strays: string[];
+  },
 ): Promise<PartialFile> {
   return claimName(path, async (base) => {
     const stem = await stemOf(base);
-    const part = lookUp(stem + PART_SUFFIX);
+    const part = await lookUp(stem + PART_SUFFIX);
     const state = part ? await readState(stem + STATE_SUFFIX) : "missing";
     if (typeof state === "object" && await owner.isOwn(state)) {
       return await partialAt(base, owner);
@@ -64,7 +75,8 @@ export function partialBeside(
     const isFree = state === "missing"
       ? !part || (part.isFile && part.size === 0)
       : part?.isFile && (state === "torn" || isAlike(state));
-    const partial = isFree && await PartialFile.open(base, owner);
+    const partial = isFree && mayTake(stem + PART_SUFFIX) &&
+      await PartialFile.open(base, owner);
     if (partial) return partial;
     if (state === "missing" && part?.isFile && part.size <= SMALL_DOWNLOAD) {
       strays.push(stem + PART_SUFFIX);

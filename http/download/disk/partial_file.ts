@@ -1,4 +1,8 @@
-import { commitFile, syncFolder } from "../../../copy/fs/commit.ts";
+import {
+  commitFile,
+  type CommitOptions,
+  syncFolder,
+} from "../../../copy/fs/commit.ts";
 import { concat, KiB, MiB } from "../../../io/chunks/bytes.ts";
 import { fs, lookUp } from "../../../io/platform/fs.ts";
 import { basename, dirname } from "../../../io/platform/path.ts";
@@ -84,7 +88,7 @@ export class PartialFile {
   ): Promise<PartialFile | undefined> {
     const path = await stemOf(base) + PART_SUFFIX;
     // Until it gets the mode of the file it replaces, it must hide as much.
-    const mode = owner.replaces && lookUp(base) ? 0o600 : 0o666;
+    const mode = owner.replaces && await lookUp(base) ? 0o600 : 0o666;
     let file;
     try {
       file = await LockedFile.open(path, { mode, signal: owner.signal });
@@ -132,7 +136,7 @@ export class PartialFile {
    */
   async commit(
     path: string,
-    { replace, modified }: { replace: boolean; modified: number },
+    { modified, ...options }: CommitOptions & { modified: number },
   ): Promise<string> {
     const { handle, path: from } = this.#file;
     const size = this.ranges[0]?.end ?? 0;
@@ -141,7 +145,7 @@ export class PartialFile {
       await this.#file.verify();
       if (handle.statSync().size !== size) await handle.truncate(size);
       if (modified >= 0) await fs().utime(from, new Date(), new Date(modified));
-      path = await commitFile(handle, from, path, { replace });
+      path = await commitFile(handle, from, path, options);
     } catch (error) {
       throw diskError(error, path);
     }

@@ -118,7 +118,7 @@ export function parseState(text: string): State | undefined {
 export async function readState(
   path: string,
 ): Promise<State | "missing" | "torn"> {
-  const info = lookUp(path);
+  const info = await lookUp(path);
   if (!info) return "missing";
   if (!info.isFile || info.size > MiB) return "torn";
   return parseState(await fs().readTextFile(path).catch(() => "")) ?? "torn";
@@ -155,7 +155,7 @@ export async function writeState(
     await fs().rename(draft, path);
   } catch (error) {
     await fs().remove(draft).catch(noop);
-    if (!lookUp(path)?.isFile) throw error;
+    if (!(await lookUp(path))?.isFile) throw error;
     // A full disk has no room for a draft, but the old file has its block.
     await writeSynced(path, bytes, {});
   }

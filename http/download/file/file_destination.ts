@@ -1,9 +1,17 @@
+import { numbered } from "../../../copy/fs/primitives/numbering.ts";
+import { splitExtension } from "../../../copy/fs/split_extension.ts";
 import { inFolder } from "../../../copy/fs/primitives/paths.ts";
 import type { FileInfo } from "../../../io/platform/fs.ts";
 import { basename } from "../../../io/platform/path.ts";
 import type { DownloadContext } from "../context.ts";
-import { partialAt, partialBeside, partialIn } from "../disk/find_partial.ts";
+import {
+  hasUnknownPart,
+  partialAt,
+  partialBeside,
+  partialIn,
+} from "../disk/find_partial.ts";
 import type { PartialFile, PartialFileOwner } from "../disk/partial_file.ts";
+import { PART_SUFFIX } from "../disk/partial_names.ts";
 import { isSameLink, mayShareChecksum } from "../disk/provenance.ts";
 import type { State } from "../disk/state.ts";
 import { removeStray } from "../disk/strays.ts";
@@ -97,7 +105,9 @@ export class FileDestination {
   async commit(modified: number): Promise<string> {
     const { ifExists } = this.#context.options;
     this.#choose(this.#path);
+    if (this.#mayNumber) await this.#awaitTurn(this.#path);
     const saved = await this.partial!.commit(this.#path, {
+      mayTake: this.#mayTake,
       replace: !this.#mayNumber,
       modified: ifExists === "update" ? modified : NaN,
     });
@@ -123,6 +133,7 @@ export class FileDestination {
     const guess = inFolder(folder, fileNameOf(undefined, [url]));
     const isLikely = !this.#mayNumber && namesItsFile(url);
     this.#context.report({ path: guess });
+    if (namesItsFile(url)) this.#context.batch?.expect(guess);
     const early = await this.#judge(guess, isLikely);
     if (early) return early;
 
@@ -140,15 +151,21 @@ export class FileDestination {
       first = await session.open();
     }
     const path = this.#nameIn(folder, first);
+    if (!this.#mayNumber) await this.#awaitTurn(path);
     this.#choose(path);
-    const skip = await this.#judge(path, true);
+    const skip = await this.#judge(path, true) ??
+      await this.#judgeNumbered(folder, path, first.version.size);
     if (skip) return skip;
     const file = path === guess && guessed || await this.#toUpdate(path);
     if (file && isCurrent(file, first)) {
       return { path, size: file.size, skipped: "unchanged" };
     }
-    this.partial = this.#mayNumber
+    // The caller has not chosen this name, so its `.part` is not ours to take.
+    const goesBeside = this.#mayNumber || await hasUnknownPart(path) ||
+      !this.#mayTake(path + PART_SUFFIX);
+    this.partial = goesBeside
       ? await partialBeside(path, this.#owner, {
+        mayTake: this.#mayTake,
         isAlike: (state) => this.#isAlike(state, first),
         strays: this.#strays,
       })
@@ -167,6 +184,15 @@ export class FileDestination {
     const { headers, target } = response;
     const urls = [...new Set([target, this.#namingUrl, this.#failover.url])];
     return inFolder(folder, fileNameOf(headers, urls.filter((url) => !!url)));
+  }
+
+  readonly #mayTake = (path: string): boolean =>
+    this.#context.batch?.tryClaim(path) ?? true;
+
+  async #awaitTurn(path: string): Promise<void> {
+    const { batch, watchdog } = this.#context;
+    batch?.expect(path);
+    if (batch) await watchdog.wait(batch.turn());
   }
 
   #choose(path: string): void {
@@ -189,6 +215,28 @@ export class FileDestination {
     if (!maySkip) return undefined;
     this.#choose(path);
     return { path, size: file.size, skipped: "exists" };
+  }
+
+  /** The file that an earlier run has saved under a number, if it has the checksum. */
+  async #judgeNumbered(
+    folder: string,
+    taken: string,
+    size: number | undefined,
+  ): Promise<Skip | undefined> {
+    const { checksum, watchdog } = this.#context;
+    if (!checksum || !this.#mayNumber) return undefined;
+    for (let n = 1;; n++) {
+      const path = inFolder(
+        folder,
+        numbered(splitExtension(basename(taken)), n),
+      );
+      const file = await fileAt(path);
+      if (!file) return undefined;
+      const mayMatch = (size ?? file.size) === file.size;
+      if (mayMatch && await hasChecksum(path, checksum, watchdog)) {
+        return { path, size: file.size, skipped: "checksum" };
+      }
+    }
   }
 
   /** The file at `path`, if the server is to say whether it has changed. */

@@ -182,3 +182,12 @@ Deno.test("a file that gets a number has the mode of any new file", async () => 
   }
   assertEquals(modes[1], modes[0]);
 });
+
+Deno.test("a verified file that had to be numbered is not fetched again", async () => {
+  await using t = await prepare({ body });
+  await Deno.writeTextFile(`${t.folder.path}/a.bin`, "other");
+  const run = () => t.run({ path: t.folder.path, checksum }, `${t.url}a.bin`);
+  const [first, second] = [await run(), await run()];
+  assertEquals([second.path, second.skipped], [first.path, "checksum"]);
+  assertEquals(t.folder.names(), ["a-1.bin", "a.bin"]);
+});

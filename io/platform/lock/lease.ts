@@ -67,7 +67,7 @@ export async function isLeased(
   signal?: AbortSignal,
 ): Promise<boolean> {
   // A run with the system's lock needs no permission for this one.
-  if (!isGranted({ name: "read", path: folder }) || !lookUp(folder)) {
+  if (!isGranted({ name: "read", path: folder }) || !await lookUp(folder)) {
     return false;
   }
   for (const id of await ownersIn(folder)) {
