@@ -1,4 +1,5 @@
 import { TimeoutError } from "../../io/errors.ts";
+import type { AlarmBatch } from "../../io/time/alarm.ts";
 import type { Limits } from "../../io/time/limits.ts";
 import { Watchdog } from "../../io/time/watchdog.ts";
 import { timeoutError } from "../rules/failures.ts";
@@ -25,13 +26,13 @@ export class Exchange {
   readonly #controller = new AbortController();
   readonly #cleanups: ((reason: unknown) => void)[] = [];
 
-  constructor(url: URL, limits: Limits) {
+  constructor(url: URL, limits: Limits, alarms: AlarmBatch | undefined) {
     this.url = url;
     this.limits = limits;
     this.watchdog = new Watchdog(limits, (reason) => {
       this.#controller.abort(reason);
       this.finish(reason);
-    });
+    }, alarms);
   }
 
   /** The signal for `fetch`. It aborts when the exchange fails. */

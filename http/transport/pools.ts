@@ -3,7 +3,7 @@
  * connection, but a whole set is cheap to replace.
  */
 
-import { Alarm } from "../../io/time/alarm.ts";
+import { Alarm, AlarmBatch } from "../../io/time/alarm.ts";
 import { checkPositive } from "../../io/checks/check.ts";
 import {
   type Connections,
@@ -27,6 +27,8 @@ export interface Pool {
 
 /** The pools of one client. */
 export class Pools {
+  /** For the exchanges on them, most of which end before they need a timer. */
+  readonly alarms = new AlarmBatch();
   readonly #options: ConnectionOptions;
   readonly #idleTimeout: number;
   /** The pool that new requests get, by key. */
@@ -100,6 +102,7 @@ export class Pools {
   /** Closes idle connections. Requests under way finish. */
   close(): void {
     this.#closed = true;
+    this.alarms.close();
     this.#alarm.clear();
     this.#current.clear();
     this.#idle.clear();

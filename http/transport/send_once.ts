@@ -21,7 +21,11 @@ export async function sendOnce(call: Call, hop: Hop): Promise<ResponseReader> {
     : settings.headersTimeout;
   const limits = { headersTimeout, idleTimeout, minSpeed, speedWindow };
   call.watchdog.throwIfFailed();
-  const exchange = call.exchange = new Exchange(hop.url, limits);
+  const exchange = call.exchange = new Exchange(
+    hop.url,
+    limits,
+    transport.pools?.alarms,
+  );
   const { watchdog, signal } = exchange;
   try {
     if (transport.queue) {

@@ -10,12 +10,14 @@ const MAX_DELAY = 2 ** 31 - 1;
  */
 export class Alarm {
   readonly #ring: () => void;
+  readonly #batch: AlarmBatch | undefined;
   #timer: Timer | undefined;
   #due = Infinity;
   #held = true;
 
-  constructor(ring: () => void) {
+  constructor(ring: () => void, batch?: AlarmBatch) {
     this.#ring = ring;
+    this.#batch = batch;
   }
 
   /** Makes it ring by `due`, on the clock of `performance.now()`. */
@@ -23,14 +25,18 @@ export class Alarm {
     if (due >= this.#due) return;
     this.clear();
     this.#due = due;
-    const delay = Math.ceil(due - performance.now());
+    if (!this.#batch?.postpone(this.#start, due)) this.#start();
+  }
+
+  readonly #start = (): void => {
+    const delay = Math.ceil(this.#due - performance.now());
     this.#timer = setTimeout(() => {
       this.#timer = undefined;
       this.#due = Infinity;
       this.#ring();
     }, Math.min(Math.max(delay, 0), MAX_DELAY));
     if (!this.#held) this.#applyHold();
-  }
+  };
 
   /** Says whether the timer alone should keep the process alive. */
   hold(held: boolean): void {
@@ -41,11 +47,58 @@ export class Alarm {
 
   clear(): void {
     if (this.#timer !== undefined) clearTimeout(this.#timer as number);
+    else this.#batch?.cancel(this.#start);
     this.#timer = undefined;
     this.#due = Infinity;
   }
 
   #applyHold(): void {
     if (this.#timer !== undefined) refTimer(this.#timer, this.#held);
+  }
+}
+
+/** The longest that an alarm waits for a timer of its own, in milliseconds. */
+const BATCH_TIME = 50;
+
+/**
+ * Starts the timers of many alarms a little late, so that jobs which are over by
+ * then need none. Its own timer may outlast them, until `close()`.
+ */
+export class AlarmBatch {
+  readonly #waiting = new Set<() => void>();
+  readonly #alarm: Alarm = new Alarm(() => this.#flush());
+  #due = -Infinity;
+  #closed = false;
+
+  /** Calls `start` before `due`, or tells that it cannot. */
+  postpone(start: () => void, due: number): boolean {
+    const now = performance.now();
+    if (this.#closed || due - now < BATCH_TIME) return false;
+    // A timer that is overdue may never ring: a test may have faked it.
+    if (this.#due < now) {
+      this.#alarm.clear();
+      this.#flush();
+      this.#alarm.ringBy(this.#due = now + BATCH_TIME);
+    }
+    this.#waiting.add(start);
+    this.#alarm.hold(true);
+    return true;
+  }
+
+  cancel(start: () => void): void {
+    this.#waiting.delete(start);
+    if (this.#waiting.size === 0) this.#alarm.hold(false);
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#alarm.clear();
+    this.#flush();
+  }
+
+  #flush(): void {
+    this.#due = -Infinity;
+    for (const start of this.#waiting) start();
+    this.#waiting.clear();
   }
 }

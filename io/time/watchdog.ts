@@ -1,5 +1,5 @@
 import { TimeoutError } from "../errors.ts";
-import { Alarm } from "./alarm.ts";
+import { Alarm, type AlarmBatch } from "./alarm.ts";
 import { checkLimits, type Limits, SPEED_WINDOW } from "./limits.ts";
 import { noop, onAbort } from "./scheduling.ts";
 
@@ -34,7 +34,7 @@ export class Watchdog {
   readonly #limits: Limits;
   readonly #onFail: (reason: unknown) => void;
   readonly #waits = new Set<Wait>();
-  readonly #alarm = new Alarm(() => this.#check());
+  readonly #alarm: Alarm;
   #forgetSignal: () => void = noop;
   readonly #started = performance.now();
   #controller: AbortController | undefined;
@@ -49,8 +49,13 @@ export class Watchdog {
   #windowBytes = 0;
 
   /** `onFail` is not called for a signal that is aborted already. */
-  constructor(limits: Limits, onFail: (reason: unknown) => void = noop) {
+  constructor(
+    limits: Limits,
+    onFail: (reason: unknown) => void = noop,
+    batch?: AlarmBatch,
+  ) {
     checkLimits(limits);
+    this.#alarm = new Alarm(() => this.#check(), batch);
     this.#limits = limits;
     this.#onFail = onFail;
     const { signal } = limits;
