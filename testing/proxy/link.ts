@@ -26,6 +26,7 @@ interface Packet {
   /** How much of the jitter it gets, from -1 to 1. */
   spread?: number;
   sent: (() => void) | undefined;
+  moved: ((left: number) => void) | undefined;
 }
 
 /** How many milliseconds' worth of bytes a throttled link writes at a time. */
@@ -99,12 +100,17 @@ export class Link {
   /**
    * Queues bytes. `sent` is called when the last of them has been handed to the
    * socket and before any later byte is, so it can stop the link right there.
+   * `moved` is told how many are left after each earlier write.
    */
-  readonly push = (bytes: Uint8Array, sent?: () => void): void => {
+  readonly push = (
+    bytes: Uint8Array,
+    sent?: () => void,
+    moved?: (left: number) => void,
+  ): void => {
     if (this.#dropped) return;
     const arrived = performance.now();
     if (this.#queue.length === 0) this.#paid = arrived;
-    this.#queue.push({ bytes, arrived, sent });
+    this.#queue.push({ bytes, arrived, sent, moved });
     this.#queued += bytes.length;
     this.#pump();
   };
@@ -174,6 +180,7 @@ export class Link {
     if (size > 0) this.#write(this.#to, packet.bytes.subarray(0, size));
     packet.bytes = packet.bytes.subarray(size);
     if (packet.bytes.length === 0) this.#queue.shift()!.sent?.();
+    else packet.moved?.(packet.bytes.length);
     return true;
   }
 

@@ -127,6 +127,10 @@ export class Http1Codec implements WireCodec {
     this.#links.down.push(join(this.#out.splice(0)), () => {
       if (begun) current?.transaction.advance(body);
       if (done) current?.transaction.complete();
+    }, (left) => {
+      // A throttled piece may be cut short. Its framing is taken to come first.
+      if (body > left) current?.transaction.advance(body - left);
+      body = Math.min(body, left);
     });
     if (done && current?.last) this.#closeAfterQueue();
     return offset;
