@@ -159,22 +159,7 @@ export function splitPeers(
   return peers;
 }
 
-/** The answer is the number of parts and of their bytes. */
-export function partPeers(chunks: Chunks, needle: string): Peers {
-  return {
-    async streamsearch() {
-      let parts = 1;
-      let bytes = 0;
-      await search(chunks, needle, (isMatch, data, start, end) => {
-        if (data) bytes += end - start;
-        if (isMatch) parts++;
-      });
-      return [parts, bytes];
-    },
-  };
-}
-
-/** The same with a stream for each part, as multipart parsers hand them over. */
+/** A stream for each part. The answer is the number of parts and of their bytes. */
 export function partStreamPeers(chunks: Chunks, needle: string): Peers {
   return {
     async "streamsearch, a Readable for each part"() {

@@ -27,8 +27,7 @@ export interface Pool {
 
 /** The pools of one client. */
 export class Pools {
-  /** For the exchanges on them, most of which end before they need a timer. */
-  readonly alarms = new AlarmBatch();
+  readonly #alarms = new AlarmBatch();
   readonly #options: ConnectionOptions;
   readonly #idleTimeout: number;
   /** The pool that new requests get, by key. */
@@ -56,6 +55,11 @@ export class Pools {
   /** How many pools are open. */
   get size(): number {
     return this.#open.size;
+  }
+
+  /** For exchanges, which seldom need a timer. It lasts as long as any pool. */
+  get alarms(): AlarmBatch | undefined {
+    return this.size > 0 ? this.#alarms : undefined;
   }
 
   /** The pool for `key`, or without a key one that nobody else will get. */
@@ -102,7 +106,6 @@ export class Pools {
   /** Closes idle connections. Requests under way finish. */
   close(): void {
     this.#closed = true;
-    this.alarms.close();
     this.#alarm.clear();
     this.#current.clear();
     this.#idle.clear();
@@ -128,5 +131,6 @@ export class Pools {
 
   #close(pool: Pool): void {
     if (this.#open.delete(pool)) pool.connections.close();
+    if (this.size === 0) this.#alarms.flush();
   }
 }

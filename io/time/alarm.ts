@@ -62,22 +62,20 @@ const BATCH_TIME = 50;
 
 /**
  * Starts the timers of many alarms a little late, so that jobs which are over by
- * then need none. Its own timer may outlast them, until `close()`.
+ * then need none. Its own timer may outlast them, until `flush()`.
  */
 export class AlarmBatch {
   readonly #waiting = new Set<() => void>();
-  readonly #alarm: Alarm = new Alarm(() => this.#flush());
+  readonly #alarm: Alarm = new Alarm(() => this.flush());
   #due = -Infinity;
-  #closed = false;
 
   /** Calls `start` before `due`, or tells that it cannot. */
   postpone(start: () => void, due: number): boolean {
     const now = performance.now();
-    if (this.#closed || due - now < BATCH_TIME) return false;
+    if (due - now < BATCH_TIME) return false;
     // A timer that is overdue may never ring: a test may have faked it.
     if (this.#due < now) {
-      this.#alarm.clear();
-      this.#flush();
+      this.flush();
       this.#alarm.ringBy(this.#due = now + BATCH_TIME);
     }
     this.#waiting.add(start);
@@ -90,13 +88,9 @@ export class AlarmBatch {
     if (this.#waiting.size === 0) this.#alarm.hold(false);
   }
 
-  close(): void {
-    this.#closed = true;
+  /** Starts them all now. */
+  flush(): void {
     this.#alarm.clear();
-    this.#flush();
-  }
-
-  #flush(): void {
     this.#due = -Infinity;
     for (const start of this.#waiting) start();
     this.#waiting.clear();

@@ -17,13 +17,13 @@ Deno.test("alarms of a batch ring in time, unless they are cleared", async () =>
   await all.promise;
   assertEquals(rung.sort((a, b) => a - b), [10, 70, 120]);
   assert(performance.now() - start > 100);
-  batch.close();
+  batch.flush();
 });
 
-Deno.test("closing a batch leaves no timer of its own, and loses no alarm", async () => {
+Deno.test("flushing a batch leaves no timer of its own, and loses no alarm", async () => {
   const batch = new AlarmBatch();
   const rung = Promise.withResolvers();
   new Alarm(() => rung.resolve("rung"), batch).ringBy(performance.now() + 60);
-  batch.close();
+  batch.flush();
   assertEquals(await rung.promise, "rung");
 });

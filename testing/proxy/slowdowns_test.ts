@@ -117,30 +117,16 @@ Deno.test("faults of one entry trigger in turn", async () => {
   assertBytes(reply.body, body.subarray(0, 2000));
 });
 
-Deno.test("bytesSent counts what a throttle let out before a timed cut", async () => {
-  await using origin = serveFaults({ body: new Uint8Array(200_000) });
-  const faults = [[{ effect: "throttle", rate: 50_000 }]];
-  for (
-    const source of [{ body: new Uint8Array(200_000) }, {
-      target: { port: origin.port },
-    }]
-  ) {
-    await using server = serveFaults({ ...source, faults });
-    using conn = await Deno.connect({
-      hostname: "127.0.0.1",
-      port: server.port,
-    });
-    await conn.write(
-      new TextEncoder().encode("GET / HTTP/1.1\r\nhost: a\r\n\r\n"),
-    );
-    let received = (await readExactly(conn, 3000)).length;
-    server.apply({ effect: "close" });
-    received += await discard(conn);
-    const { bytesSent } = await server.until(() =>
-      server.requests[0].ended && server.requests[0]
-    );
-    // The head of the response counts only in front of a target.
-    const head = received - bytesSent;
-    assert(source.target ? head === 0 : head > 0 && head < 500, `${head}`);
-  }
+Deno.test("bytesSent counts what a throttle let out before a cut", async () => {
+  const faults = [{ effect: "throttle", rate: 50_000 }];
+  await using server = serveFaults({ body: new Uint8Array(200_000), faults });
+  using conn = await Deno.connect({ hostname: "127.0.0.1", port: server.port });
+  await conn.write(
+    new TextEncoder().encode("GET / HTTP/1.1\r\nhost: a\r\n\r\n"),
+  );
+  const head = new TextDecoder().decode(await readExactly(conn, 3000));
+  server.apply({ effect: "close" });
+  const received = head.split("\r\n\r\n")[1].length + await discard(conn);
+  await server.until(() => server.requests[0].ended);
+  assertEquals(server.requests[0].bytesSent, received);
 });

@@ -14,13 +14,7 @@ function counting(
       const part = chunk.subarray(0, nextOffset(offset) - offset);
       chunk = chunk.subarray(part.length);
       offset += part.length;
-      let uncounted = part.length;
-      const countUpTo = (left = 0) => {
-        const bytes = uncounted - left;
-        uncounted = left;
-        count(bytes);
-      };
-      link.push(part, countUpTo, countUpTo);
+      link.push(part, () => count(part.length));
     }
   };
 }
