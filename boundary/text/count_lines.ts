@@ -52,7 +52,7 @@ export async function countLines(
       const decoder = new ChunkDecoder(detected, "replace");
       await pump(input, (chunk) => tally.addText(decoder.decode(chunk)));
     } else {
-      // Detection has put the whole mark back as part of one chunk.
+      // Detection has put the whole BOM back as part of one chunk.
       if (detected.bomLength > 0) await input.borrow(detected.bomLength);
       await pump(input, (chunk) => void (chunk && tally.add(chunk)));
     }

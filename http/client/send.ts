@@ -39,7 +39,7 @@ export async function send(
     watchdog.throwIfFailed();
     call.attempts++;
     call.emit({ type: "attempt" });
-    const started = watchdog.elapsed;
+    const started = call.settings.onEvent && watchdog.elapsed;
     let reader;
     try {
       reader = await followRedirects(call, hop);
@@ -48,11 +48,10 @@ export async function send(
       throw error;
     }
     const { status, headers } = reader;
-    call.emit({
-      type: "response",
-      status,
-      duration: watchdog.elapsed - started,
-    });
+    if (started !== undefined) {
+      const duration = watchdog.elapsed - started;
+      call.emit({ type: "response", status, duration });
+    }
     watchdog.throwIfFailed();
     if (status < 400) return reader;
     const delay = await delayAfter(call, { status, headers });

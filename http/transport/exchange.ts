@@ -17,7 +17,7 @@ export class Exchange {
   /** What it is waiting for, if anything. */
   phase: "headers" | "read" | undefined;
   /** When it last began to wait, moved or got what it waited for. */
-  since: number = performance.now();
+  since = 0;
   /** Whether the headers are in. */
   isAnswered = false;
   ended = false;
@@ -47,25 +47,32 @@ export class Exchange {
   }
 
   /** Waits for the server, under the limit of `phase`. */
-  async wait<T>(
-    promise: PromiseLike<T>,
-    phase: "headers" | "read",
-  ): Promise<T> {
+  wait<T>(promise: PromiseLike<T>, phase: "headers" | "read"): Promise<T> {
     this.phase = phase;
+    this.#stamp();
+    return this.watchdog.wait(promise, phase).then((value) => {
+      this.phase = undefined;
+      if (!this.isAnswered) this.onAnswer?.();
+      this.isAnswered = true;
+      this.#stamp();
+      return value;
+    });
+  }
+
+  /** Keeps `since` from now on. Few exchanges need it, and the clock is not free. */
+  keepTime(): void {
     this.since = performance.now();
-    const value = await this.watchdog.wait(promise, phase);
-    this.phase = undefined;
-    if (!this.isAnswered) this.onAnswer?.();
-    this.isAnswered = true;
-    this.since = performance.now();
-    return value;
+  }
+
+  #stamp(): void {
+    if (this.since > 0) this.since = performance.now();
   }
 
   /** Restarts the clocks: the upload has moved. */
   touch(): void {
     this.watchdog.touch("headers");
     this.watchdog.touch("read");
-    this.since = performance.now();
+    this.#stamp();
   }
 
   /** Ends the exchange and keeps its connection. A `reason` stops its upload. */

@@ -54,6 +54,7 @@ export function watchHealth(
     { watchers: 0, answeredAt: -Infinity };
   probers.set(route.key, prober);
   prober.watchers++;
+  exchange.keepTime();
 
   function startProbe(): NonNullable<Prober["pending"]> {
     const watchdog = new Watchdog({ timeout });

@@ -22,6 +22,7 @@ export class OriginSemaphore {
    */
   async enter(exchange: Exchange, timeout: number): Promise<void> {
     const { origin } = exchange.url;
+    exchange.keepTime();
     const queue: Queue = this.#queues.get(origin) ??
       { running: new Set(), waiting: new Map() };
     this.#queues.set(origin, queue);

@@ -69,10 +69,10 @@ export class ResponseReader implements ResponseHead {
     this.#exchange = exchange;
     this.#isExact = isExact;
     this.#input = body && (isExact ? exactInput(body) : openReader(body));
-    const type = headers.get("content-type") ?? "";
-    exchange.limits.idleTimeout ??= /^text\/event-stream\b/i.test(type)
-      ? Infinity
-      : IDLE_TIMEOUT;
+    exchange.limits.idleTimeout ??=
+      /^text\/event-stream\b/i.test(headers.get("content-type") ?? "")
+        ? Infinity
+        : IDLE_TIMEOUT;
     exchange.onEnd((reason) => this.#input?.abort(reason).catch(noop));
     if (!body) this.#finish();
   }

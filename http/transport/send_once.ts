@@ -33,13 +33,12 @@ export async function sendOnce(call: Call, hop: Hop): Promise<ResponseReader> {
         .catch((error) => call.fail(error));
     }
     const headers = withCookies(hop.headers, call.cookies?.headerFor(hop.url));
-    const init: RequestInit & RuntimeInit = {
-      ...transport.init,
-      ...request.rest,
-      method: hop.method,
-      redirect: call.followsRedirects ? "manual" : request.redirect,
-      signal,
-    };
+    const redirect = call.followsRedirects ? "manual" : request.redirect;
+    const init: RequestInit & RuntimeInit = Object.assign(
+      { method: hop.method, redirect, signal },
+      transport.init,
+      request.rest,
+    );
     if (headers) init.headers = headers;
     if (hop.hasBody) await addBody(call, exchange, init);
     call.trace(hop, headers);

@@ -3,6 +3,11 @@ import { refTimer, type Timer } from "../platform/runtime.ts";
 /** Timers wrap around past this many milliseconds. */
 const MAX_DELAY = 2 ** 31 - 1;
 
+/** An alarm's place in a batch. It is empty once started or cancelled. */
+interface Slot {
+  start: (() => void) | undefined;
+}
+
 /**
  * One timer that rings no later than the earliest time it was set for. It may
  * ring early, so its owner looks at the clock and sets it again. That is what
@@ -11,6 +16,7 @@ const MAX_DELAY = 2 ** 31 - 1;
 export class Alarm {
   readonly #ring: () => void;
   readonly #batch: AlarmBatch | undefined;
+  #slot: Slot | undefined;
   #timer: Timer | undefined;
   #due = Infinity;
   #held = true;
@@ -25,7 +31,8 @@ export class Alarm {
     if (due >= this.#due) return;
     this.clear();
     this.#due = due;
-    if (!this.#batch?.postpone(this.#start, due)) this.#start();
+    this.#slot = this.#batch?.postpone(this.#start, due);
+    if (!this.#slot) this.#start();
   }
 
   readonly #start = (): void => {
@@ -47,8 +54,8 @@ export class Alarm {
 
   clear(): void {
     if (this.#timer !== undefined) clearTimeout(this.#timer as number);
-    else this.#batch?.cancel(this.#start);
-    this.#timer = undefined;
+    if (this.#slot) this.#batch!.cancel(this.#slot);
+    this.#timer = this.#slot = undefined;
     this.#due = Infinity;
   }
 
@@ -65,34 +72,39 @@ const BATCH_TIME = 50;
  * then need none. Its own timer may outlast them, until `flush()`.
  */
 export class AlarmBatch {
-  readonly #waiting = new Set<() => void>();
+  /** A `Set` that changes this fast keeps the jobs that it has held from dying young. */
+  readonly #slots: Slot[] = [];
+  #waiting = 0;
   readonly #alarm: Alarm = new Alarm(() => this.flush());
   #due = -Infinity;
 
-  /** Calls `start` before `due`, or tells that it cannot. */
-  postpone(start: () => void, due: number): boolean {
+  /** Calls `start` before `due`, unless that is too soon for a slot. */
+  postpone(start: () => void, due: number): Slot | undefined {
     const now = performance.now();
-    if (due - now < BATCH_TIME) return false;
+    if (due - now < BATCH_TIME) return undefined;
     // A timer that is overdue may never ring: a test may have faked it.
     if (this.#due < now) {
       this.flush();
       this.#alarm.ringBy(this.#due = now + BATCH_TIME);
     }
-    this.#waiting.add(start);
-    this.#alarm.hold(true);
-    return true;
+    const slot = { start };
+    this.#slots.push(slot);
+    this.#alarm.hold(++this.#waiting > 0);
+    return slot;
   }
 
-  cancel(start: () => void): void {
-    this.#waiting.delete(start);
-    if (this.#waiting.size === 0) this.#alarm.hold(false);
+  cancel(slot: Slot): void {
+    if (slot.start) this.#alarm.hold(--this.#waiting > 0);
+    slot.start = undefined;
   }
 
   /** Starts them all now. */
   flush(): void {
     this.#alarm.clear();
     this.#due = -Infinity;
-    for (const start of this.#waiting) start();
-    this.#waiting.clear();
+    for (const slot of this.#slots.splice(0)) {
+      slot.start?.();
+      this.cancel(slot);
+    }
   }
 }
