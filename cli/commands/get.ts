@@ -1,7 +1,7 @@
 import type { TraceEvent } from "../../http/options/types.ts";
 import type { Command } from "../command.ts";
 import { parseGet } from "../get/parse_get.ts";
-import { clientFor } from "../get/get_client.ts";
+import { clientFor } from "../command_client.ts";
 import { getOne } from "../get/get_one.ts";
 import { HELP } from "../get/help.ts";
 import { traceLines } from "../get/messages.ts";

@@ -133,6 +133,10 @@ Deno.test("--cacert takes a PEM file however it was saved", async () => {
   assertBytes((await get("--cacert", t.path)).bytes, BODY);
   const env = { SSL_CERT_FILE: t.path };
   assertBytes((await sluice(["get", t.url, "-qo", "-"], { env })).bytes, BODY);
+  assertEquals(
+    (await sluice(["count", "--binary", t.url], { env })).stderr,
+    "",
+  );
 });
 
 Deno.test("get goes through the proxy of the environment", async () => {

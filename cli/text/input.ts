@@ -110,8 +110,8 @@ async function withUrl(
   use: (source: Source) => Promise<void>,
 ): Promise<void> {
   // Loaded late, since most runs need no client.
-  const { createClient } = await import("../../http/client/create_client.ts");
-  const client = createClient();
+  const { clientFor } = await import("../command_client.ts");
+  const client = await clientFor();
   try {
     const response = await client.fetch(url, { signal });
     if (response.ok) return await use(response);

@@ -1,14 +1,13 @@
-/** The client of `sluice get`: its proxy and the certificates that it trusts. */
+/** The client of a command: its proxy and the certificates that it trusts. */
 
-import { clientStates, createClient } from "../../http/client/create_client.ts";
-import type { Client } from "../../http/options/types.ts";
-import { safeUrl } from "../../http/rules/secrets.ts";
-import { reasonOf } from "../../io/platform/system_errors.ts";
-import { fs } from "../../io/platform/fs.ts";
-import { commandConnection } from "../../io/platform/fetch/command_connection.ts";
-import { env } from "../../io/platform/process.ts";
-import { note } from "../terminal.ts";
-import type { GetArguments } from "./parse_get.ts";
+import { clientStates, createClient } from "../http/client/create_client.ts";
+import type { Client } from "../http/options/types.ts";
+import { safeUrl } from "../http/rules/secrets.ts";
+import { reasonOf } from "../io/platform/system_errors.ts";
+import { fs } from "../io/platform/fs.ts";
+import { commandConnection } from "../io/platform/fetch/command_connection.ts";
+import { env } from "../io/platform/process.ts";
+import { note } from "./terminal.ts";
 
 async function readCertificates(what: string, path: string): Promise<string> {
   const bytes = await fs().readFile(path).catch((error) => {
@@ -22,14 +21,17 @@ async function readCertificates(what: string, path: string): Promise<string> {
 
 /** The caller must close the client. */
 export async function clientFor(
-  { caFile, proxy }: GetArguments,
+  { caFile, proxy }: {
+    caFile?: string | undefined;
+    proxy?: string | undefined;
+  } = {},
 ): Promise<Client> {
   const caCerts = caFile === undefined
     ? []
     : [await readCertificates("--cacert", caFile)];
   const systemFile = env("SSL_CERT_FILE");
   if (systemFile) {
-    // It was set for all programs, and this download may have no use for it.
+    // It was set for all programs, and this run may have no use for it.
     await readCertificates("SSL_CERT_FILE", systemFile).then(
       (pem) => caCerts.push(pem),
       (error) => note(`sluice: ${error.message}`),
