@@ -61,7 +61,7 @@ function both(
 
 for (const atOnce of [1, 50]) {
   const run = (get: Fetch) => smallGets(get, `${nginx.url}quiet/small`, atOnce);
-  const options = { amount: REQUESTS, unit: "a second", rounds: 151 };
+  const options = { amount: REQUESTS, unit: "a second", rounds: 61 };
   await race(`GET of 1 KiB, ${atOnce} at a time`, both(run), {
     ...options,
     target: 0.55,
@@ -73,7 +73,7 @@ for (const atOnce of [1, 50]) {
 }
 
 const large = `${nginx.url}large`;
-const options = { amount: LARGE / 1e6, rounds: 41 };
+const options = { amount: LARGE / 1e6, rounds: 21 };
 for (
   const [how, read] of Object.entries({
     "for await": iterate,

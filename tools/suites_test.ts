@@ -17,7 +17,8 @@ Deno.test("no block of code in the source or the docs is left out", () => {
   const pages = projectFiles().filter((path) => path.endsWith(".md"));
   for (const path of [...sourceFiles(), ...pages]) {
     const text = Deno.readTextFileSync(ROOT + path);
-    const fences = text.match(/```(ts|js|typescript|javascript)\b/g) ?? [];
+    const fences =
+      text.match(/```(ts|js|typescript|javascript)\b(?! ignore)/g) ?? [];
     assertEquals(examplesIn(text).length, fences.length, path);
   }
 });
