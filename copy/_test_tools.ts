@@ -1,10 +1,15 @@
 /** What the tests of this folder share. */
 
 import { assert, assertRejects, assertStrictEquals } from "@std/assert";
+import { setImmediate } from "node:timers";
 import { delay, socketPair } from "../io/_test_tools.ts";
 
 /** Lets all that can happen without outside help happen. */
-export const turn = () => delay(0);
+export async function turn() {
+  await delay(0);
+  // A job that gives the event loop a turn waits for one of these, each time.
+  for (let i = 0; i < 4; i++) await new Promise((done) => setImmediate(done));
+}
 
 /** Waits for a state that no event announces. */
 export async function until(test: () => boolean, what: string) {
